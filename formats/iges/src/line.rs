@@ -1,0 +1,100 @@
+//! The columns of one line.
+
+use crate::source::LINE_WIDTH;
+
+pub(crate) const DATA_WIDTH: usize = 72;
+pub(crate) const PARAMETER_WIDTH: usize = 64;
+pub(crate) const FIELD_WIDTH: usize = 8;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) enum Section {
+    Start,
+    Global,
+    Directory,
+    Parameter,
+    Terminate,
+}
+
+impl Section {
+    fn from_letter(letter: u8) -> Option<Self> {
+        Some(match letter {
+            b'S' => Self::Start,
+            b'G' => Self::Global,
+            b'D' => Self::Directory,
+            b'P' => Self::Parameter,
+            b'T' => Self::Terminate,
+            _ => return None,
+        })
+    }
+
+    pub fn letter(self) -> char {
+        b"SGDPT"[self as usize].into()
+    }
+}
+
+#[derive(Clone, Copy)]
+pub(crate) struct Line<'a> {
+    pub section: Section,
+    /// 0 where it is blank.
+    pub sequence: u32,
+    /// Everything before the section letter: 72 bytes, in a regular line.
+    pub data: &'a [u8],
+}
+
+impl<'a> Line<'a> {
+    /// Finds the section letter in column 73, or else from the right, since writers and editors shift it.
+    pub fn parse(text: &'a [u8]) -> Option<Self> {
+        if text.len() == LINE_WIDTH
+            && let Some(line) = Self::split_at(text, DATA_WIDTH)
+        {
+            return Some(line);
+        }
+        let text = trim_filler(text);
+        let letter = text.iter().rposition(|byte| !matches!(byte, b'0'..=b'9' | b' '))?;
+        let line = Self::split_at(text, letter)?;
+        let sequence_width = text.len() - letter - 1;
+        // In a line that is cut short, some letter of its data could pass for the section's.
+        (letter == DATA_WIDTH || (line.sequence > 0 && (4..=FIELD_WIDTH).contains(&sequence_width)))
+            .then_some(line)
+    }
+
+    fn split_at(text: &'a [u8], letter: usize) -> Option<Self> {
+        let section = Section::from_letter(text[letter])?;
+        let sequence = u32::try_from(integer_field(&text[letter + 1..])?).ok()?;
+        Some(Self { section, sequence, data: &text[..letter] })
+    }
+
+    /// The data of a Parameter line, and the pointer to its entity that follows.
+    pub fn parameter_columns(&self) -> (&'a [u8], &'a [u8]) {
+        let field = self.data.len().saturating_sub(FIELD_WIDTH);
+        let is_owner = |byte: &&u8| matches!(byte, b'0'..=b'9' | b' ');
+        match self.data.len() {
+            DATA_WIDTH => self.data.split_at(PARAMETER_WIDTH),
+            length => {
+                self.data.split_at(length - self.data[field..].iter().rev().take_while(is_owner).count())
+            }
+        }
+    }
+}
+
+/// Appends a line's data to a record. Strings cross lines, so a short line gets its blanks back.
+pub(crate) fn join(record: &mut Vec<u8>, data: &[u8], width: usize) {
+    record.extend_from_slice(data);
+    record.resize(record.len() + width.saturating_sub(data.len()), b' ');
+}
+
+/// Drops the blanks, NULs and Ctrl-Z with which tapes and DOS ended lines and files.
+pub(crate) fn trim_filler(text: &[u8]) -> &[u8] {
+    let kept = text.iter().rposition(|byte| !matches!(byte, b' ' | b'\t' | b'\0' | 0x1a));
+    &text[..kept.map_or(0, |last| last + 1)]
+}
+
+/// A fixed-width integer. Blank is 0.
+pub(crate) fn integer_field(field: &[u8]) -> Option<i32> {
+    let (sign, digits) = match field.trim_ascii() {
+        [b'-', digits @ ..] => (-1, digits),
+        [b'+', digits @ ..] | digits => (1, digits),
+    };
+    let add = |sum: i32, byte: &u8| byte.is_ascii_digit().then(|| 10 * sum + i32::from(byte - b'0'));
+    (digits.len() <= 9).then(|| digits.iter().try_fold(0, add)).flatten().map(|number| sign * number)
+}
