@@ -1,1 +1,2 @@
-
+pub mod brep;
+pub mod geometry;

@@ -1,0 +1,48 @@
+use rstar::RTree;
+use rstar::primitives::{GeomWithData, Rectangle};
+
+use super::region::{Foot, Region};
+use crate::geometry::{Transform, Vec3};
+
+/// Finds the nearest point among placed faces.
+pub(crate) struct Locator<'a> {
+    /// Each face, the map from the world to its coordinates, and the factor on its lengths.
+    faces: Vec<(&'a Region, Transform, f64)>,
+    tree: RTree<GeomWithData<Rectangle<[f64; 3]>, usize>>,
+}
+
+impl<'a> Locator<'a> {
+    pub fn new(placed: impl IntoIterator<Item = (&'a Region, Transform)>) -> Self {
+        let (mut faces, mut boxes) = (Vec::new(), Vec::new());
+        for (region, placement) in placed {
+            boxes.push(GeomWithData::new(
+                region.loose_bounds().transformed(&placement).rectangle(),
+                faces.len(),
+            ));
+            faces.push((region, placement.inverse().unwrap_or(Transform::IDENTITY), placement.scale()));
+        }
+        Self { faces, tree: RTree::bulk_load(boxes) }
+    }
+
+    /// The index of the nearest face, and the point on it. Any point within `good_enough` ends the search.
+    ///
+    /// The face `hint` is tried first: the next point is mostly nearest to the face that the last one was.
+    pub fn closest(&self, target: Vec3, good_enough: f64, hint: Option<usize>) -> Option<(usize, Foot)> {
+        let on_face = |index: usize, limit: f64| {
+            let (region, inverse, scale) = &self.faces[index];
+            let foot = region.closest(inverse.point(target), limit / scale, good_enough / scale)?;
+            Some((index, Foot { distance: foot.distance * scale, ..foot }))
+        };
+        let mut best = hint.and_then(|index| on_face(index, 2.0 * good_enough));
+        let limit = |best: &Option<(usize, Foot)>| best.map_or(f64::INFINITY, |(_, foot)| foot.distance);
+        if limit(&best) > good_enough {
+            for (leaf, square) in self.tree.nearest_neighbor_iter_with_distance_2(target.into()) {
+                if square.sqrt() >= limit(&best) || limit(&best) <= good_enough {
+                    break;
+                }
+                best = on_face(leaf.data, limit(&best)).or(best);
+            }
+        }
+        best
+    }
+}

@@ -1,0 +1,16 @@
+//! The B-rep, the same for every format, and what is computed from it when asked for.
+
+mod arena;
+mod locator;
+mod measure;
+mod model;
+mod region;
+mod sewing;
+
+pub use arena::{Arena, Id};
+pub(crate) use locator::Locator;
+pub use measure::Measures;
+pub use model::*;
+pub(crate) use region::Patch;
+pub use region::Region;
+pub use sewing::{EdgeUse, SewnEdge, SewnFace, SewnShell, Topology};

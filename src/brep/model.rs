@@ -1,0 +1,242 @@
+use std::fmt;
+use std::sync::Arc;
+
+use super::{Arena, Id};
+use crate::geometry::{Curve, Domain, Interval, Segment, Surface, Transform, Vec3};
+
+pub type CurveId = Id<Sourced<Curve>>;
+pub type SurfaceId = Id<Sourced<Surface>>;
+pub type VertexId = Id<Vec3>;
+pub type EdgeId = Id<Edge>;
+pub type FaceId = Id<Face>;
+pub type PartId = Id<Part>;
+
+/// A file's shapes, in millimetres.
+#[derive(Clone, Debug, Default)]
+pub struct Model {
+    pub curves: Arena<Sourced<Curve>>,
+    pub surfaces: Arena<Sourced<Surface>>,
+    pub vertices: Arena<Vec3>,
+    pub edges: Arena<Edge>,
+    pub faces: Arena<Face>,
+    /// A part comes after those that it holds instances of. The last is the root.
+    pub parts: Arena<Part>,
+    /// The smallest distance that the writer meant. 0 where the file gives none.
+    pub resolution: f64,
+    /// What was worked around in reading. The shape is whole in spite of these.
+    pub warnings: Vec<String>,
+    /// Shapes of the file that are missing from the model, each with its cause.
+    pub skipped: Vec<String>,
+}
+
+/// An entity of a file. It prints as the file names it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[non_exhaustive]
+pub enum Entity {
+    /// The pointer to a directory entry.
+    Iges(u32),
+}
+
+impl fmt::Display for Entity {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        match self {
+            Self::Iges(pointer) => write!(f, "D{pointer}"),
+        }
+    }
+}
+
+/// A curve or a surface, and where it came from. An entity that is used in several places gives several.
+#[derive(Clone, Debug)]
+pub struct Sourced<T> {
+    pub geometry: Arc<T>,
+    pub entity: Entity,
+    /// Whether the entity is a B-spline, which another B-spline can be written over.
+    pub writable: bool,
+    /// Whether it lies among a surface's parameters, not in space.
+    pub parametric: bool,
+    pub edited: bool,
+}
+
+impl<T> Sourced<T> {
+    pub fn new(geometry: T, entity: Entity) -> Self {
+        Self { geometry: Arc::new(geometry), entity, writable: false, parametric: false, edited: false }
+    }
+
+    pub fn replace(&mut self, geometry: T) {
+        (self.geometry, self.edited) = (Arc::new(geometry), true);
+    }
+}
+
+/// A stretch of one of the model's curves.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Stretch {
+    pub curve: CurveId,
+    pub range: Interval,
+}
+
+#[derive(Clone, Debug)]
+pub struct Edge {
+    pub stretch: Stretch,
+    /// `None` where the file has no vertices, as with loose trimmed faces.
+    pub ends: Option<[VertexId; 2]>,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct Coedge {
+    pub edge: EdgeId,
+    pub reversed: bool,
+}
+
+/// One boundary of a face, in space, among the surface's parameters, or both. With neither, it is a single point.
+#[derive(Clone, Debug, Default)]
+pub struct Loop {
+    pub edges: Vec<Coedge>,
+    /// Not always one for each edge.
+    pub trims: Vec<Stretch>,
+}
+
+#[derive(Clone, Debug)]
+pub struct Face {
+    pub entity: Entity,
+    pub surface: SurfaceId,
+    /// Whether the face's outside is against the surface's normal.
+    pub reversed: bool,
+    /// A rectangle of parameters that is the outer boundary. The loops are then holes.
+    pub frame: Option<Domain>,
+    pub loops: Vec<Loop>,
+    /// From the coordinates of the trims to the surface's parameters.
+    pub trim_map: Transform,
+    /// Whether the face lies to the right of its loops, seen from the surface's normal.
+    pub clockwise: bool,
+    /// Whether `clockwise` can be relied on. Writers of loose faces run their loops either way.
+    pub oriented: bool,
+    pub style: Style,
+}
+
+/// How a shape is named and shown. What is missing is taken from the shape that holds it.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Style {
+    pub name: Option<Arc<str>>,
+    /// Red, green and blue, from 0 to 1.
+    pub colour: Option<[f64; 3]>,
+    pub layer: Option<u32>,
+    pub hidden: bool,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum BodyKind {
+    /// The first shell is the outside, and the others are voids.
+    Solid,
+    /// Faces that share edges, and are not declared to enclose anything.
+    Sheet,
+    /// Faces that know nothing of each other until they are sewn.
+    Loose,
+}
+
+#[derive(Clone, Debug)]
+pub struct Body {
+    pub kind: BodyKind,
+    pub shells: Vec<Vec<FaceId>>,
+    pub style: Style,
+}
+
+impl Body {
+    pub fn faces(&self) -> impl Iterator<Item = FaceId> {
+        self.shells.iter().flatten().copied()
+    }
+}
+
+/// A curve that bounds no face.
+#[derive(Clone, Debug)]
+pub struct Wire {
+    pub stretches: Vec<Stretch>,
+    pub style: Style,
+}
+
+#[derive(Clone, Debug)]
+pub struct Instance {
+    pub part: PartId,
+    /// It keeps angles. It may scale or mirror.
+    pub transform: Transform,
+    pub style: Style,
+}
+
+#[derive(Clone, Debug, Default)]
+pub struct Part {
+    pub name: Option<Arc<str>>,
+    pub bodies: Vec<Body>,
+    pub wires: Vec<Wire>,
+    pub points: Vec<Vec3>,
+    pub instances: Vec<Instance>,
+}
+
+impl Part {
+    pub fn faces(&self) -> impl Iterator<Item = FaceId> {
+        self.bodies.iter().flat_map(Body::faces)
+    }
+}
+
+/// How much a model holds, with every instance counted.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, serde::Serialize)]
+pub struct Counts {
+    pub faces: u64,
+    /// The solids that the file declares. Sewing may find more.
+    pub solids: u64,
+    pub curves: u64,
+    pub points: u64,
+    pub instances: u64,
+}
+
+impl Counts {
+    fn plus(self, other: Self) -> Self {
+        Self {
+            faces: self.faces.saturating_add(other.faces),
+            solids: self.solids.saturating_add(other.solids),
+            curves: self.curves.saturating_add(other.curves),
+            points: self.points.saturating_add(other.points),
+            instances: self.instances.saturating_add(other.instances),
+        }
+    }
+
+    pub fn total(&self) -> u64 {
+        [self.faces, self.curves, self.points, self.instances].into_iter().fold(0, u64::saturating_add)
+    }
+}
+
+impl Model {
+    pub fn root(&self) -> Option<PartId> {
+        self.parts.ids().next_back()
+    }
+
+    pub fn segment(&self, stretch: Stretch) -> Segment {
+        Segment { curve: self.curves[stretch.curve].geometry.clone(), range: stretch.range }
+    }
+
+    /// Each use of a part, the root first, with the map from the part's coordinates to the root's.
+    pub fn placements(&self) -> impl Iterator<Item = (PartId, Transform)> {
+        let mut waiting: Vec<_> = self.root().map(|root| (root, Transform::IDENTITY)).into_iter().collect();
+        std::iter::from_fn(move || {
+            let (part, placement) = waiting.pop()?;
+            let instances = self.parts[part].instances.iter().rev();
+            waiting.extend(instances.map(|instance| (instance.part, placement.after(&instance.transform))));
+            Some((part, placement))
+        })
+    }
+
+    pub fn counts(&self) -> Counts {
+        let mut counts: Vec<Counts> = Vec::with_capacity(self.parts.len());
+        for part in self.parts.values() {
+            let own = Counts {
+                faces: part.faces().count() as u64,
+                solids: part.bodies.iter().filter(|body| body.kind == BodyKind::Solid).count() as u64,
+                curves: part.wires.len() as u64,
+                points: part.points.len() as u64,
+                instances: part.instances.len() as u64,
+            };
+            counts.push(
+                part.instances.iter().fold(own, |sum, instance| sum.plus(counts[instance.part.index()])),
+            );
+        }
+        counts.pop().unwrap_or_default()
+    }
+}

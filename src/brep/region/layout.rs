@@ -1,0 +1,67 @@
+//! Places a face's rings so that a point is in the face if it is inside an odd number of them.
+
+use super::chart::{Chart, compose};
+use super::ring::Ring;
+use crate::brep::Face;
+use crate::geometry::Uv;
+
+/// Closes the rings that wind round the surface, and adds a frame if the others are only holes.
+///
+/// Gives for each ring whether it runs counter-clockwise.
+pub(super) fn lay_out(
+    chart: &Chart,
+    face: &Face,
+    rings: &mut Vec<Ring>,
+    projected: bool,
+) -> Result<Vec<bool>, String> {
+    let winding = rings.iter().find_map(Ring::winds);
+    let only_holes = || rings.iter().all(|ring| (ring.signed_area() > 0.0) == face.clockwise);
+    if let Some(frame) = face.frame {
+        rings.insert(0, Ring::frame(chart, frame));
+    } else if chart.is_closed() && winding.is_none() && (rings.is_empty() || (face.oriented && only_holes()))
+    {
+        rings.insert(0, Ring::frame(chart, chart.domain));
+    } else if rings.is_empty() {
+        return Err("its boundary has no length".into());
+    }
+    let anchor = rings[0].middle();
+    rings.iter_mut().for_each(|ring| ring.shift(chart.shift_towards(ring.middle(), anchor)));
+    let Some(direction) = winding else {
+        return Ok(rings.iter().map(|ring| ring.signed_area() > 0.0).collect());
+    };
+
+    if rings.iter().any(|ring| ring.winding[1 - direction] != 0.0) {
+        return Err("its loops wind both ways round the surface".into());
+    }
+    let face_is_high = |ring: &Ring| ring.left_is_high() != face.clockwise;
+    let mut bands: Vec<_> = rings.iter_mut().filter(|ring| ring.winds().is_some()).collect();
+    let across = 1 - direction;
+    if let Some(period) = chart.periods[across]
+        && (projected || face.oriented)
+        && let Some(floor) = bands.iter().find(|ring| face_is_high(ring)).map(|ring| ring.middle()[across])
+    {
+        // Two rings part a torus into two bands, and only their directions tell which is meant.
+        for ring in &mut bands {
+            let slack = if face_is_high(ring) { 1e-6 } else { -1e-6 };
+            let turns = ((ring.middle()[across] - floor) / period + slack).floor();
+            ring.shift(compose(across, -turns * period, 0.0));
+        }
+    }
+    let lowest = bands.iter().min_by(|a, b| a.middle()[across].total_cmp(&b.middle()[across]));
+    let (level, high) = if bands.len() % 2 == 0 {
+        (bands.iter().map(|ring| ring.extent(across).start).fold(f64::INFINITY, f64::min), false)
+    } else {
+        let poles: Vec<_> = chart.poles_across(across).collect();
+        let high =
+            if let [pole] = poles[..] { pole.high } else { lowest.is_some_and(|ring| face_is_high(ring)) };
+        (if high { chart.domain[across].end } else { chart.domain[across].start }, high)
+    };
+    if !level.is_finite() || (bands.len() % 2 == 1 && chart.periods[across].is_some()) {
+        return Err("a loop winds round the surface, and nothing closes the face on its other side".into());
+    }
+    bands.iter_mut().for_each(|ring| ring.close_at(direction, level));
+    let counter_clockwise = |ring: &Ring| {
+        if ring.winding == Uv::zeros() { ring.signed_area() > 0.0 } else { ring.left_is_high() == high }
+    };
+    Ok(rings.iter().map(counter_clockwise).collect())
+}
