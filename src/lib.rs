@@ -1,2 +1,3 @@
 pub mod brep;
 pub mod geometry;
+pub mod exchange;

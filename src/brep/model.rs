@@ -123,6 +123,18 @@ pub struct Style {
     pub hidden: bool,
 }
 
+impl Style {
+    /// This style, with what it lacks taken from `outer`.
+    pub fn or(self, outer: &Self) -> Self {
+        Self {
+            name: self.name.or_else(|| outer.name.clone()),
+            colour: self.colour.or(outer.colour),
+            layer: self.layer.or(outer.layer),
+            hidden: self.hidden || outer.hidden,
+        }
+    }
+}
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum BodyKind {
     /// The first shell is the outside, and the others are voids.

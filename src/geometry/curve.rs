@@ -1,6 +1,6 @@
 use std::f64::consts::FRAC_PI_6;
 
-use super::{Conic, Interval, NurbsCurve, Segment, Transform, Vec3, unit};
+use super::{Conic, Interval, NurbsCurve, Segment, Transform, Vec3, approximate, unit};
 
 /// A curve in space. One among a surface's parameters has u for x, v for y, and no use for z.
 #[derive(Clone, Debug, PartialEq)]
@@ -61,6 +61,15 @@ impl Composite {
 }
 
 impl Curve {
+    /// `base`, moved by `distance` along `normal` × its tangent. An offset within it is first replaced by a fitted
+    /// curve, since each level would double the cost of a point.
+    pub fn offset(base: Segment, normal: Vec3, distance: f64) -> Self {
+        let nests = base.flattened().iter().any(|part| matches!(*part.curve, Self::Offset { .. }));
+        let range = base.range.forward();
+        let fitted = || approximate(|t| base.curve.point(t), &base.curve.divisions(range), 1e-8 * base.length());
+        Self::Offset { base: if nests { Segment::new(Self::Nurbs(fitted()), base.range) } else { base }, normal, distance }
+    }
+
     /// The parameters for which the curve is defined. A circle or an ellipse goes on past its turn.
     pub fn domain(&self) -> Interval {
         match self {

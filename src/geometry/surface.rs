@@ -71,6 +71,14 @@ impl Jet {
 }
 
 impl Surface {
+    /// `base`, moved by `distance` along its normal. An offset of an offset is one offset.
+    pub fn offset(base: Arc<Self>, distance: f64) -> Self {
+        match &*base {
+            Self::Offset { base, distance: first } => Self::Offset { base: base.clone(), distance: first + distance },
+            _ => Self::Offset { base, distance },
+        }
+    }
+
     /// The parameters for which the surface is defined. They may be unbounded, and angles go on past their turn.
     pub fn domain(&self) -> Domain {
         match self {

@@ -1,0 +1,48 @@
+//! IGES entities to a model, and edits back to them.
+
+mod conic;
+mod curves;
+mod faces;
+mod graph;
+mod importer;
+mod layout;
+mod solids;
+mod splines;
+mod structure;
+mod style;
+mod surfaces;
+mod write_back;
+
+use brepress_iges::{Document, Error};
+
+use super::{Format, Header};
+use crate::brep::Model;
+use importer::{Importer, Placements};
+
+/// What writing back needs.
+#[derive(Clone, Debug)]
+pub(super) struct Source {
+    document: Document,
+    placements: Placements,
+}
+
+pub(super) fn read(bytes: Vec<u8>) -> Result<(Model, Header, Source), Error> {
+    let document = Document::from_bytes(bytes)?;
+    let mut importer = Importer::new(&document)?;
+    importer.import_roots()?;
+    let (global, text) = (document.global(), |text: &[u8]| document.decode(text));
+    let (system, writer) = (text(&global.system), text(&global.writer));
+    let header = Header {
+        format: Format::Iges,
+        writer: if writer.contains(&system) { writer } else if system.contains(&writer) { system } else { format!("{system}, {writer}") },
+        product: text(&global.product),
+        author: text(&global.author),
+        organisation: text(&global.organisation),
+        date: text(&global.date),
+        units: global.unit_name().to_lowercase(),
+        entities: document.ids().len(),
+        extras: importer.extras(),
+    };
+    let Importer { model, placements, .. } = importer;
+    Ok((model, header, Source { document, placements }))
+}
