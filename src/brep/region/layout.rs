@@ -3,7 +3,7 @@
 use super::chart::{Chart, compose};
 use super::ring::Ring;
 use crate::brep::Face;
-use crate::geometry::Uv;
+use crate::geometry::{Surface, Uv};
 
 /// Closes the rings that wind round the surface, and adds a frame if the others are only holes.
 ///
@@ -15,10 +15,16 @@ pub(super) fn lay_out(
     projected: bool,
 ) -> Result<Vec<bool>, String> {
     let winding = rings.iter().find_map(Ring::winds);
-    let only_holes = || rings.iter().all(|ring| (ring.signed_area() > 0.0) == face.clockwise);
+    // A rim, or a spline's seam that the trims stay within, tells inside from outside. Else only direction does.
+    let leaves = |ring: &Ring, at: usize| {
+        let (extent, domain) = (ring.extent(at), chart.domain[at]);
+        (domain.start - extent.start).max(extent.end - domain.end) > 0.01 * domain.length()
+    };
+    let crosses_seam = |ring: &Ring| !projected && matches!(*chart.surface, Surface::Nurbs(_)) && (leaves(ring, 0) || leaves(ring, 1));
+    let is_hole = |ring: &Ring| (face.oriented || crosses_seam(ring)) && (ring.signed_area() > 0.0) == face.clockwise;
     if let Some(frame) = face.frame {
         rings.insert(0, Ring::frame(chart, frame));
-    } else if chart.is_closed() && winding.is_none() && (rings.is_empty() || (face.oriented && only_holes()))
+    } else if chart.is_closed() && winding.is_none() && rings.iter().all(is_hole)
     {
         rings.insert(0, Ring::frame(chart, chart.domain));
     } else if rings.is_empty() {

@@ -29,7 +29,6 @@ pub(super) struct Index {
 pub(crate) struct Foot {
     pub uv: Uv,
     pub distance: f64,
-    pub on_boundary: bool,
 }
 
 impl Region {
@@ -190,7 +189,6 @@ impl Region {
                 (distance < limit && self.contains(uv.lerp(&middle, 1e-10))).then_some(Foot {
                     uv,
                     distance,
-                    on_boundary: false,
                 })
             }
             Patch::Leg { ring, leg } => {
@@ -198,7 +196,7 @@ impl Region {
                 let piece = &ring.pieces[leg.piece?];
                 let (t, distance) =
                     descend_curve(|t| piece.space_jet(&self.chart, t), leg.range, leg.range.middle(), target);
-                (distance < limit).then(|| Foot { uv: piece.uv(t), distance, on_boundary: true })
+                (distance < limit).then(|| Foot { uv: piece.uv(t), distance })
             }
         }
     }
