@@ -1,2 +1,5 @@
-fn main(){ for p in std::env::args().skip(1){ let t=std::time::Instant::now(); match brepress::exchange::CadFile::read(std::fs::read(&p).unwrap()){ Err(e)=>println!("{}",serde_json::json!({"file":p,"error":e.to_string()})), Ok(f)=>{let r=t.elapsed().as_secs_f64(); let m=f.model.measure();
-println!("{}",serde_json::json!({"file":p,"read":r,"time":t.elapsed().as_secs_f64(),"faces":f.model.counts().faces,"area":m.area,"volume":m.volume,"box":m.bounds.map(|b|[b.min.x,b.min.y,b.min.z,b.max.x,b.max.y,b.max.z]),"edges":m.edges,"free_edges":m.free_edges,"faults":m.faults,"skipped":f.model.skipped,"warnings":f.model.warnings}));}}}}
+mod cli;
+
+fn main() -> std::process::ExitCode {
+    cli::main()
+}

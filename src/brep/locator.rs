@@ -24,6 +24,15 @@ impl<'a> Locator<'a> {
         Self { faces, tree: RTree::bulk_load(boxes) }
     }
 
+    /// A point of some face within `reach` of `target`.
+    pub fn point_within(&self, target: Vec3, reach: f64) -> Option<Vec3> {
+        self.tree.locate_within_distance(target.into(), reach * reach).find_map(|leaf| {
+            let (region, inverse, scale) = &self.faces[leaf.data];
+            let foot = region.closest(inverse.point(target), reach / scale, 0.0)?;
+            Some(inverse.inverse()?.point(region.chart.point(foot.uv)))
+        })
+    }
+
     /// The index of the nearest face, and the point on it. Any point within `good_enough` ends the search.
     ///
     /// The face `hint` is tried first: the next point is mostly nearest to the face that the last one was.

@@ -9,7 +9,9 @@ use crate::geometry::{Composite, Curve, Interval, Segment, Vec3};
 /// It is on the same curve, unless it crosses the joint of a closed spline.
 pub(super) fn between(curve: &Segment, start: Vec3, end: Vec3, is_loop: bool) -> Segment {
     let parameter = |point: Vec3| match &*curve.curve {
-        Curve::Line { origin, direction } => (point - origin).dot(direction) / direction.norm_squared().max(f64::MIN_POSITIVE),
+        Curve::Line { origin, direction } => {
+            (point - origin).dot(direction) / direction.norm_squared().max(f64::MIN_POSITIVE)
+        }
         Curve::Conic(conic) => conic.parameter(point),
         _ => curve.closest(point).0,
     };
@@ -17,9 +19,12 @@ pub(super) fn between(curve: &Segment, start: Vec3, end: Vec3, is_loop: bool) ->
         Curve::Conic(conic) if conic.is_closed() => {
             let (from, sign) = (Interval::TURN.wrap(parameter(start)), curve.range.span().signum());
             let sweep = (sign * (parameter(end) - from)).rem_euclid(TAU);
-            return curve.over(Interval::new(from, from + sign * if is_loop || sweep < 1e-9 { TAU } else { sweep }));
+            return curve
+                .over(Interval::new(from, from + sign * if is_loop || sweep < 1e-9 { TAU } else { sweep }));
         }
-        Curve::Line { .. } | Curve::Conic(_) => return curve.over(Interval::new(parameter(start), parameter(end))),
+        Curve::Line { .. } | Curve::Conic(_) => {
+            return curve.over(Interval::new(parameter(start), parameter(end)));
+        }
         _ => {}
     }
     let (first, last) = (curve.start(), curve.end());
@@ -33,7 +38,10 @@ pub(super) fn between(curve: &Segment, start: Vec3, end: Vec3, is_loop: bool) ->
         return if from == to { curve.clone() } else { curve.over(range) };
     }
     let parts = [Interval::new(range.start, curve.range.end), Interval::new(curve.range.start, range.end)];
-    let is_short = |part: Interval| (curve.curve.point(part.middle()) - first).norm() <= 1e-4 * size && part.length() < 0.1 * curve.range.length();
+    let is_short = |part: Interval| {
+        (curve.curve.point(part.middle()) - first).norm() <= 1e-4 * size
+            && part.length() < 0.1 * curve.range.length()
+    };
     match parts.map(is_short) {
         [true, true] => curve.clone(),
         [true, false] => curve.over(parts[1]),

@@ -74,7 +74,9 @@ impl CadFile {
     /// The bytes may be gzipped, and in UTF-16.
     pub fn read(bytes: Vec<u8>) -> Result<Self, Error> {
         let (model, header, source) = match Format::of(&bytes) {
-            Some(Format::Iges) => iges::read(bytes).map(|(model, header, source)| (model, header, Source::Iges(source)))?,
+            Some(Format::Iges) => {
+                iges::read(bytes).map(|(model, header, source)| (model, header, Source::Iges(source)))?
+            }
             None if bytes.trim_ascii().is_empty() => return Err(Error::Empty),
             None => return Err(Error::UnknownFormat),
         };

@@ -29,7 +29,8 @@ pub(super) fn logged<T, E>(result: Result<T, Problem<E>>, log: &mut Vec<String>)
 pub(super) struct Budget(usize);
 
 impl Budget {
-    pub const SPENT: &str = "its entities are reused so often that they come to more than 100 times their number";
+    pub const SPENT: &str =
+        "its entities are reused so often that they come to more than 100 times their number";
 
     pub fn new(entities: usize) -> Self {
         Self(1_000_000 + 100 * entities)

@@ -66,8 +66,13 @@ impl Curve {
     pub fn offset(base: Segment, normal: Vec3, distance: f64) -> Self {
         let nests = base.flattened().iter().any(|part| matches!(*part.curve, Self::Offset { .. }));
         let range = base.range.forward();
-        let fitted = || approximate(|t| base.curve.point(t), &base.curve.divisions(range), 1e-8 * base.length());
-        Self::Offset { base: if nests { Segment::new(Self::Nurbs(fitted()), base.range) } else { base }, normal, distance }
+        let fitted =
+            || approximate(|t| base.curve.point(t), &base.curve.divisions(range), 1e-8 * base.length());
+        Self::Offset {
+            base: if nests { Segment::new(Self::Nurbs(fitted()), base.range) } else { base },
+            normal,
+            distance,
+        }
     }
 
     /// The parameters for which the curve is defined. A circle or an ellipse goes on past its turn.

@@ -74,7 +74,9 @@ impl Surface {
     /// `base`, moved by `distance` along its normal. An offset of an offset is one offset.
     pub fn offset(base: Arc<Self>, distance: f64) -> Self {
         match &*base {
-            Self::Offset { base, distance: first } => Self::Offset { base: base.clone(), distance: first + distance },
+            Self::Offset { base, distance: first } => {
+                Self::Offset { base: base.clone(), distance: first + distance }
+            }
             _ => Self::Offset { base, distance },
         }
     }

@@ -70,7 +70,9 @@ impl<'a> Line<'a> {
         let is_owner = |byte: &&u8| matches!(byte, b'0'..=b'9' | b' ');
         match self.data.len() {
             // Some writers' last delimiter spills into the blank column before the pointer.
-            DATA_WIDTH => self.data.split_at(PARAMETER_WIDTH + usize::from(b",;".contains(&self.data[PARAMETER_WIDTH]))),
+            DATA_WIDTH => {
+                self.data.split_at(PARAMETER_WIDTH + usize::from(b",;".contains(&self.data[PARAMETER_WIDTH])))
+            }
             length => {
                 self.data.split_at(length - self.data[field..].iter().rev().take_while(is_owner).count())
             }

@@ -20,12 +20,14 @@ pub(super) fn lay_out(
         let (extent, domain) = (ring.extent(at), chart.domain[at]);
         (domain.start - extent.start).max(extent.end - domain.end) > 0.01 * domain.length()
     };
-    let crosses_seam = |ring: &Ring| !projected && matches!(*chart.surface, Surface::Nurbs(_)) && (leaves(ring, 0) || leaves(ring, 1));
-    let is_hole = |ring: &Ring| (face.oriented || crosses_seam(ring)) && (ring.signed_area() > 0.0) == face.clockwise;
+    let crosses_seam = |ring: &Ring| {
+        !projected && matches!(*chart.surface, Surface::Nurbs(_)) && (leaves(ring, 0) || leaves(ring, 1))
+    };
+    let is_hole =
+        |ring: &Ring| (face.oriented || crosses_seam(ring)) && (ring.signed_area() > 0.0) == face.clockwise;
     if let Some(frame) = face.frame {
         rings.insert(0, Ring::frame(chart, frame));
-    } else if chart.is_closed() && winding.is_none() && rings.iter().all(is_hole)
-    {
+    } else if chart.is_closed() && winding.is_none() && rings.iter().all(is_hole) {
         rings.insert(0, Ring::frame(chart, chart.domain));
     } else if rings.is_empty() {
         return Err("its boundary has no length".into());

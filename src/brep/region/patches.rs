@@ -186,10 +186,7 @@ impl Region {
                 let middle = self.uv_in(patch, Uv::repeat(0.5));
                 let (uv, distance) = descend_surface(|uv| self.chart.jet::<2>(uv), domain, middle, target);
                 // A pole lies on the rim of the parameters, and is inside the face all the same.
-                (distance < limit && self.contains(uv.lerp(&middle, 1e-10))).then_some(Foot {
-                    uv,
-                    distance,
-                })
+                (distance < limit && self.contains(uv.lerp(&middle, 1e-10))).then_some(Foot { uv, distance })
             }
             Patch::Leg { ring, leg } => {
                 let (ring, leg) = (&self.rings[ring], &self.rings[ring].legs[leg]);

@@ -15,7 +15,11 @@ pub(super) fn turn(conic: &Conic, start: Vec3, end: Vec3, resolution: f64) -> In
 }
 
 /// The conic `A x² + B xy + C y² + D x + E y + F = 0` through `start`. `None` if it is degenerate.
-pub(super) fn from_coefficients([a, b, c, d, e, f]: [f64; 6], start: Vec3, says_parabola: bool) -> Option<Conic> {
+pub(super) fn from_coefficients(
+    [a, b, c, d, e, f]: [f64; 6],
+    start: Vec3,
+    says_parabola: bool,
+) -> Option<Conic> {
     // Axes along which the cross term vanishes, turned as little as can be.
     let angle = if b == 0.0 { 0.0 } else { libm::atan(b / (a - c)) / 2.0 };
     let (sin, cos) = libm::sincos(angle);
@@ -25,24 +29,30 @@ pub(super) fn from_coefficients([a, b, c, d, e, f]: [f64; 6], start: Vec3, says_
     let (plane, curved) = (Vec3::z() * start.z, usize::from(squares[1].abs() > squares[0].abs()));
     let middle = |at: usize| -slopes[at] / (2.0 * squares[at]);
 
-    let conic = if squares[1 - curved].abs() <= squares[curved].abs() * if says_parabola { 1e-6 } else { 1e-14 } {
-        let flat = 1 - curved;
-        let vertex = (squares[curved] * middle(curved) * middle(curved) - f) / slopes[flat];
-        let center = plane + axes[curved] * middle(curved) + axes[flat] * vertex;
-        Conic { kind: ConicKind::Parabola, center, a: axes[flat] * (-squares[curved] / slopes[flat]), b: axes[curved] }
-    } else {
-        let center = plane + axes[0] * middle(0) + axes[1] * middle(1);
-        let level = squares[0] * middle(0) * middle(0) + squares[1] * middle(1) * middle(1) - f;
-        let semi = |at: usize| axes[at] * (level / squares[at]).abs().sqrt();
-        match squares.map(|square| level / square > 0.0) {
-            [true, true] => Conic { kind: ConicKind::Ellipse, center, a: semi(0), b: semi(1) },
-            [false, false] => return None,
-            [_, second] => {
-                let (a, b) = (semi(usize::from(second)), semi(usize::from(!second)));
-                Conic { kind: ConicKind::Hyperbola, center, a: a * a.dot(&(start - center)).signum(), b }
+    let conic =
+        if squares[1 - curved].abs() <= squares[curved].abs() * if says_parabola { 1e-6 } else { 1e-14 } {
+            let flat = 1 - curved;
+            let vertex = (squares[curved] * middle(curved) * middle(curved) - f) / slopes[flat];
+            let center = plane + axes[curved] * middle(curved) + axes[flat] * vertex;
+            Conic {
+                kind: ConicKind::Parabola,
+                center,
+                a: axes[flat] * (-squares[curved] / slopes[flat]),
+                b: axes[curved],
             }
-        }
-    };
+        } else {
+            let center = plane + axes[0] * middle(0) + axes[1] * middle(1);
+            let level = squares[0] * middle(0) * middle(0) + squares[1] * middle(1) * middle(1) - f;
+            let semi = |at: usize| axes[at] * (level / squares[at]).abs().sqrt();
+            match squares.map(|square| level / square > 0.0) {
+                [true, true] => Conic { kind: ConicKind::Ellipse, center, a: semi(0), b: semi(1) },
+                [false, false] => return None,
+                [_, second] => {
+                    let (a, b) = (semi(usize::from(second)), semi(usize::from(!second)));
+                    Conic { kind: ConicKind::Hyperbola, center, a: a * a.dot(&(start - center)).signum(), b }
+                }
+            }
+        };
     let area = conic.a.cross(&conic.b).norm();
     (area > 0.0 && area.is_finite() && conic.center.sum().is_finite()).then_some(conic)
 }

@@ -2,15 +2,22 @@
 
 use brepress_iges::{EntityId, Error, Parameters};
 
+use super::conic;
 use super::importer::{Importer, Placement, Problem, entity, vector};
 use super::splines::{SplineRecord, polynomial_curve};
-use super::conic;
 use crate::brep::{Sourced, Stretch};
-use crate::geometry::{Composite, Conic, Curve, Frame, Interval, NurbsCurve, Segment, SplineError, Vec3, approximate, unit};
+use crate::geometry::{
+    Composite, Conic, Curve, Frame, Interval, NurbsCurve, Segment, SplineError, Vec3, approximate, unit,
+};
 
 impl Importer<'_> {
     /// The curves that an entity is made of, in order: several for a composite.
-    pub fn stretches(&mut self, id: EntityId, parent: Placement, all: &mut Vec<Stretch>) -> Result<(), Problem> {
+    pub fn stretches(
+        &mut self,
+        id: EntityId,
+        parent: Placement,
+        all: &mut Vec<Stretch>,
+    ) -> Result<(), Problem> {
         match self.kind(id) {
             102 => {
                 let placement = self.enter(id, parent)?;
@@ -48,8 +55,10 @@ impl Importer<'_> {
                 {
                     return Ok(only);
                 }
-                let composite = Composite::new(parts.into_iter().map(|part| self.model.segment(part)).collect());
-                let curve = Curve::Composite(composite.ok_or_else(|| self.unusable(id, "it holds no curve"))?);
+                let composite =
+                    Composite::new(parts.into_iter().map(|part| self.model.segment(part)).collect());
+                let curve =
+                    Curve::Composite(composite.ok_or_else(|| self.unusable(id, "it holds no curve"))?);
                 let range = curve.domain();
                 (curve, range)
             }
@@ -57,7 +66,9 @@ impl Importer<'_> {
             142 => {
                 let mut record = self.open(id)?;
                 record.skip(3);
-                let curve = record.optional_pointer()?.ok_or_else(|| self.unusable(id, "it has no model-space curve"))?;
+                let curve = record
+                    .optional_pointer()?
+                    .ok_or_else(|| self.unusable(id, "it has no model-space curve"))?;
                 return self.curve(curve, placement);
             }
             _ => self.simple_curve(id, placement)?,
@@ -69,9 +80,20 @@ impl Importer<'_> {
         Ok(stretch)
     }
 
-    pub fn add_curve(&mut self, id: EntityId, Segment { curve, range }: Segment, placement: Placement) -> Stretch {
+    pub fn add_curve(
+        &mut self,
+        id: EntityId,
+        Segment { curve, range }: Segment,
+        placement: Placement,
+    ) -> Stretch {
         self.placements.of_curves.push(placement.transform);
-        let sourced = Sourced { geometry: curve, entity: entity(id), writable: false, parametric: placement.parametric, edited: false };
+        let sourced = Sourced {
+            geometry: curve,
+            entity: entity(id),
+            writable: false,
+            parametric: placement.parametric,
+            edited: false,
+        };
         Stretch { curve: self.model.curves.add(sourced), range }
     }
 
@@ -85,7 +107,10 @@ impl Importer<'_> {
                 if self.document.directory(id).form == 63 && points.first() != points.last() {
                     points.push(points[0]);
                 }
-                whole(NurbsCurve::polyline(&points).map_err(|_| self.unusable(id, "it has fewer than two points"))?)
+                whole(
+                    NurbsCurve::polyline(&points)
+                        .map_err(|_| self.unusable(id, "it has fewer than two points"))?,
+                )
             }
             110 => {
                 let (start, end) = (vector(&mut record)?, vector(&mut record)?);
@@ -117,7 +142,11 @@ impl Importer<'_> {
         let directory = self.document.directory(id);
         let coefficients = if directory.kind == 104 { record.reals(6)? } else { Vec::new() };
         let height = record.real()?;
-        let center = if directory.kind == 100 { Vec3::new(record.real()?, record.real()?, height) } else { Vec3::zeros() };
+        let center = if directory.kind == 100 {
+            Vec3::new(record.real()?, record.real()?, height)
+        } else {
+            Vec3::zeros()
+        };
         let start = Vec3::new(record.real()?, record.real()?, height);
         let end = Vec3::new(record.real()?, record.real_or(0.0)?, height);
         let conic = match coefficients.try_into() {
@@ -140,10 +169,15 @@ impl Importer<'_> {
         let mut spline = SplineRecord::read(record, 1)?;
         record.skip(3);
         let point = spline.controls[0].point;
-        let is_point = spline.controls.iter().all(|control| (control.point - point).amax() <= self.document.global().resolution);
+        let is_point = spline
+            .controls
+            .iter()
+            .all(|control| (control.point - point).amax() <= self.document.global().resolution);
         let nurbs = match spline.take_curve() {
             Ok(nurbs) => nurbs,
-            Err(SplineError::EmptyDomain | SplineError::Degree(0) | SplineError::TooFewKnots { .. }) if is_point => {
+            Err(SplineError::EmptyDomain | SplineError::Degree(0) | SplineError::TooFewKnots { .. })
+                if is_point =>
+            {
                 return Ok(self.degenerate(id, point, point, "the spline is a single point"));
             }
             Err(cause) => return Err(self.unusable(id, cause)),
@@ -151,7 +185,13 @@ impl Importer<'_> {
         Ok((self.spline_range(id, &spline, 0, nurbs.domain()), Curve::Nurbs(nurbs)))
     }
 
-    pub fn spline_range(&mut self, id: EntityId, spline: &SplineRecord, direction: usize, domain: Interval) -> Interval {
+    pub fn spline_range(
+        &mut self,
+        id: EntityId,
+        spline: &SplineRecord,
+        direction: usize,
+        domain: Interval,
+    ) -> Interval {
         spline.range(direction, domain).unwrap_or_else(|taken| {
             self.warn(id, "its parameter range is missing or outside its knots: the knots' range was taken");
             taken
@@ -167,7 +207,11 @@ impl Importer<'_> {
         let normal = unit(transform.vector(vector(&mut record)?)) * transform.determinant().signum();
         let stated = Interval::new(record.real_or(0.0)?, record.real_or(0.0)?);
         let is_periodic = matches!(*base.curve, Curve::Conic(_) | Curve::Line { .. });
-        let kept = if is_periodic { stated } else { Interval::new(base.range.clamp(stated.start), base.range.clamp(stated.end)) };
+        let kept = if is_periodic {
+            stated
+        } else {
+            Interval::new(base.range.clamp(stated.start), base.range.clamp(stated.end))
+        };
         let (range, scale) = (if kept.span() > 0.0 { kept } else { base.range.forward() }, transform.scale());
         if !transform.is_similarity() {
             return Err(self.unusable(id, "its matrix distorts it"));
@@ -178,9 +222,12 @@ impl Importer<'_> {
             None => return Ok((Curve::offset(base.over(range), normal, first.0 * scale), range)),
         };
         let point = |t: f64| {
-            let along = if by_length { base.over(Interval::new(base.range.start, t)).length() / scale } else { t };
+            let along =
+                if by_length { base.over(Interval::new(base.range.start, t)).length() / scale } else { t };
             let distance = match &function {
-                Some(function) => function.curve.point(function.range.clamp(along))[coordinate.clamp(1, 3) as usize - 1],
+                Some(function) => {
+                    function.curve.point(function.range.clamp(along))[coordinate.clamp(1, 3) as usize - 1]
+                }
                 None => first.0 + (second.0 - first.0) * (along - first.1) / (second.1 - first.1),
             };
             let [point, tangent, _] = base.curve.jet::<1>(t);
@@ -203,5 +250,8 @@ fn tuples(record: &mut Parameters) -> Result<Vec<Vec3>, Error> {
     let count = record.count(width)?;
     let height = if width == 2 { record.real()? } else { 0.0 };
     let numbers = record.reals(count * width)?;
-    Ok(numbers.chunks(width).map(|tuple| Vec3::new(tuple[0], tuple[1], tuple.get(2).copied().unwrap_or(height))).collect())
+    Ok(numbers
+        .chunks(width)
+        .map(|tuple| Vec3::new(tuple[0], tuple[1], tuple.get(2).copied().unwrap_or(height)))
+        .collect())
 }

@@ -26,7 +26,9 @@ impl Importer<'_> {
                 record.skip(1);
                 let count = record.count(1)?;
                 outer.extend(record.optional_pointer()?);
-                holes = (0..count).filter_map(|_| record.optional_pointer().transpose()).collect::<Result<_, _>>()?;
+                holes = (0..count)
+                    .filter_map(|_| record.optional_pointer().transpose())
+                    .collect::<Result<_, _>>()?;
                 base
             }
             402 => {
@@ -63,7 +65,17 @@ impl Importer<'_> {
         let Sheet { surface, trim_map, frame, reversed } = sheet;
         let (frame, clockwise) = (frame.filter(|_| outer.is_empty()), trim_map.mirrors());
         let style = style.or(inherited);
-        Ok(self.model.faces.add(Face { entity: entity(id), surface, reversed, frame, loops, trim_map, clockwise, oriented, style }))
+        Ok(self.model.faces.add(Face {
+            entity: entity(id),
+            surface,
+            reversed,
+            frame,
+            loops,
+            trim_map,
+            clockwise,
+            oriented,
+            style,
+        }))
     }
 
     pub fn boundary(&mut self, id: EntityId, parent: Placement) -> Result<Loop, Problem> {
@@ -99,7 +111,13 @@ impl Importer<'_> {
     }
 
     /// A loop of curves in space and among the parameters. One kind will do where the other is unusable.
-    fn either(&mut self, id: EntityId, placement: Placement, edges: &[(EntityId, bool)], trims: &[EntityId]) -> Result<Loop, Problem> {
+    fn either(
+        &mut self,
+        id: EntityId,
+        placement: Placement,
+        edges: &[(EntityId, bool)],
+        trims: &[EntityId],
+    ) -> Result<Loop, Problem> {
         let (mut causes, mut stretches) = (Vec::new(), Vec::new());
         let in_space: Result<(), Problem> = edges.iter().try_for_each(|&(curve, reversed)| {
             let first = stretches.len();
@@ -115,10 +133,15 @@ impl Importer<'_> {
         }
         let trims = logged(self.trims(trims), &mut causes)?.unwrap_or_default();
         if stretches.is_empty() && trims.is_empty() {
-            return Err(causes.pop().map_or_else(|| self.unusable(id, "it holds no curve"), Problem::Unusable));
+            return Err(causes
+                .pop()
+                .map_or_else(|| self.unusable(id, "it holds no curve"), Problem::Unusable));
         }
-        self.model.warnings.extend(causes.into_iter().map(|cause| format!("{cause}: its loop's other curves were taken")));
-        let edge = |stretch| Coedge { edge: self.model.edges.add(Edge { stretch, ends: None }), reversed: false };
+        self.model
+            .warnings
+            .extend(causes.into_iter().map(|cause| format!("{cause}: its loop's other curves were taken")));
+        let edge =
+            |stretch| Coedge { edge: self.model.edges.add(Edge { stretch, ends: None }), reversed: false };
         Ok(Loop { edges: stretches.into_iter().map(edge).collect(), trims })
     }
 

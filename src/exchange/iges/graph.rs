@@ -23,7 +23,9 @@ pub(super) fn holders(document: &Document) -> Result<Vec<Holders>, Error> {
         }
         for child in &children[starts[id.index()]..] {
             let Some(holder) = holders.get_mut(child.index()) else {
-                return Err(document.place(id).error(format!("it points to {child}, which is not in the file")));
+                return Err(document
+                    .place(id)
+                    .error(format!("it points to {child}, which is not in the file")));
             };
             match role(directory) {
                 Role::Group => holder.group = true,
@@ -50,12 +52,18 @@ impl Walk<'_> {
     fn height(&mut self, id: EntityId) -> Result<usize, Error> {
         let known = self.heights[id.index()];
         if self.path.len() + known.unwrap_or(0) > MAX_NESTING {
-            return Err(self.document.place(id).error(format!("pointers nest deeper than the limit of {MAX_NESTING}")));
+            return Err(self
+                .document
+                .place(id)
+                .error(format!("pointers nest deeper than the limit of {MAX_NESTING}")));
         } else if let Some(height) = known {
             return Ok(height);
         } else if let Some(first) = self.path.iter().position(|&earlier| earlier == id) {
             let cycle: Vec<_> = self.path[first..].iter().chain([&id]).map(EntityId::to_string).collect();
-            return Err(self.document.place(id).error(format!("its pointers form a cycle: {}", cycle.join(" -> "))));
+            return Err(self
+                .document
+                .place(id)
+                .error(format!("its pointers form a cycle: {}", cycle.join(" -> "))));
         }
         self.path.push(id);
         let mut height = 0;

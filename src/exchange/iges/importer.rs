@@ -56,12 +56,19 @@ pub(super) struct Importer<'a> {
 impl<'a> Importer<'a> {
     pub fn new(document: &'a Document) -> Result<Self, Error> {
         let (global, mut placements) = (document.global(), Placements::default());
-        let [world, among_parameters] = [(global.millimetres(), false), (1.0, true)]
-            .map(|(scale, parametric)| Placement { transform: placements.transforms.add(Transform::scaling(scale)), parametric });
+        let [world, among_parameters] =
+            [(global.millimetres(), false), (1.0, true)].map(|(scale, parametric)| Placement {
+                transform: placements.transforms.add(Transform::scaling(scale)),
+                parametric,
+            });
         let warnings = document.warnings().iter().map(ToString::to_string).collect();
         Ok(Self {
             document,
-            model: Model { resolution: global.resolution * global.millimetres(), warnings, ..Model::default() },
+            model: Model {
+                resolution: global.resolution * global.millimetres(),
+                warnings,
+                ..Model::default()
+            },
             placements,
             holders: holders(document)?,
             world,
@@ -70,7 +77,10 @@ impl<'a> Importer<'a> {
             sheets: HashMap::new(),
             parts: HashMap::new(),
             lists: Lists::default(),
-            has_names: document.ids().map(|id| document.directory(id)).any(|entry| (entry.kind, entry.form) == (406, 15)),
+            has_names: document
+                .ids()
+                .map(|id| document.directory(id))
+                .any(|entry| (entry.kind, entry.form) == (406, 15)),
             colours: HashMap::new(),
             matrices: HashMap::new(),
             interned: HashMap::new(),
@@ -98,13 +108,19 @@ impl<'a> Importer<'a> {
     }
 
     pub fn open_as(&mut self, id: EntityId, kind: u32, what: &str) -> Result<Parameters, Problem> {
-        if self.kind(id) == kind { Ok(self.open(id)?) } else { Err(self.unusable(id, format!("it stands where {what} must"))) }
+        if self.kind(id) == kind {
+            Ok(self.open(id)?)
+        } else {
+            Err(self.unusable(id, format!("it stands where {what} must")))
+        }
     }
 
     /// Checks what is left of a record of numbers. Decimal commas would split each number in two.
     pub fn close(&self, mut record: Parameters) -> Result<(), Error> {
         if !record.has_decimal_points() && record.attachments().is_none() {
-            return Err(record.place().error("it has too many values, and no decimal point: were decimal commas written?"));
+            return Err(record
+                .place()
+                .error("it has too many values, and no decimal point: were decimal commas written?"));
         }
         Ok(())
     }
@@ -123,7 +139,10 @@ impl<'a> Importer<'a> {
 
     pub fn placed(&mut self, parent: Placement, first: &Transform) -> Placement {
         let transform = self.transform(parent).after(first);
-        let id = self.interned.entry(transform.bits()).or_insert_with(|| self.placements.transforms.add(transform));
+        let id = self
+            .interned
+            .entry(transform.bits())
+            .or_insert_with(|| self.placements.transforms.add(transform));
         Placement { transform: *id, ..parent }
     }
 
@@ -140,17 +159,23 @@ impl<'a> Importer<'a> {
         if pointer == 0 {
             return Ok(None);
         } else if depth > MAX_NESTING {
-            return Err(place.error(format!("its matrices form a cycle, or nest deeper than the limit of {MAX_NESTING}")));
+            return Err(place.error(format!(
+                "its matrices form a cycle, or nest deeper than the limit of {MAX_NESTING}"
+            )));
         }
         let matrix = self.document.resolve(pointer).filter(|&matrix| self.kind(matrix) == 124);
-        let matrix = matrix.ok_or_else(|| place.error(format!("its matrix pointer {pointer} leads to no matrix (124)")))?;
+        let matrix = matrix
+            .ok_or_else(|| place.error(format!("its matrix pointer {pointer} leads to no matrix (124)")))?;
         if let Some(known) = self.matrices.get(&matrix) {
             return Ok(Some(*known));
         }
         let mut record = self.open(matrix)?;
         let rows = record.reals(12)?;
         self.close(record)?;
-        let own = Transform { linear: Matrix3::from_fn(|row, column| rows[4 * row + column]), shift: Vec3::new(rows[3], rows[7], rows[11]) };
+        let own = Transform {
+            linear: Matrix3::from_fn(|row, column| rows[4 * row + column]),
+            shift: Vec3::new(rows[3], rows[7], rows[11]),
+        };
         let whole = self.matrix_of(matrix, depth + 1)?.map_or(own, |outer| outer.after(&own));
         self.matrices.insert(matrix, whole);
         Ok(Some(whole))

@@ -41,14 +41,20 @@ pub(super) fn role(directory: &Directory) -> Role {
 pub(super) fn has_children(directory: &Directory) -> bool {
     match directory.kind {
         402 => role(directory) != Role::Other,
-        kind => matches!(kind, 102 | 108 | 118..=122 | 130 | 140..=144 | 162 | 164 | 180..=198 | 308 | 320 | 408 | 412..=414 | 430 | 504..=514),
+        kind => {
+            matches!(kind, 102 | 108 | 118..=122 | 130 | 140..=144 | 162 | 164 | 180..=198 | 308 | 320 | 408 | 412..=414 | 430 | 504..=514)
+        }
     }
 }
 
 /// Passes over an entity's own parameters, up to its attachments, and gives the entities that it is made of.
 ///
 /// False for a type whose layout is not known.
-pub(super) fn pass_over(directory: &Directory, record: &mut Parameters, children: &mut Vec<EntityId>) -> Result<bool, Error> {
+pub(super) fn pass_over(
+    directory: &Directory,
+    record: &mut Parameters,
+    children: &mut Vec<EntityId>,
+) -> Result<bool, Error> {
     let mut walk = Walk { record, children };
     let optional = if directory.form == 1 { "**" } else { "" };
     match directory.kind {

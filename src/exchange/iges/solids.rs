@@ -79,7 +79,10 @@ impl Importer<'_> {
         if !self.lists.edge_lists.contains_key(&list) {
             let mut record = self.open_as(list, 504, "an edge list")?;
             let entries = (0..record.count(5)?).map(|_| {
-                Ok((record.pointer()?, [(record.pointer()?, record.integer()?), (record.pointer()?, record.integer()?)]))
+                Ok((
+                    record.pointer()?,
+                    [(record.pointer()?, record.integer()?), (record.pointer()?, record.integer()?)],
+                ))
             });
             self.lists.edge_lists.insert(list, entries.collect::<Result<_, Error>>()?);
         }
@@ -94,10 +97,17 @@ impl Importer<'_> {
     }
 
     /// An edge's curve should run from vertex to vertex. Some run the other way, and some go further.
-    fn cut_to_vertices(&mut self, id: EntityId, stretch: Stretch, ends: [VertexId; 2], placement: Placement) -> Stretch {
+    fn cut_to_vertices(
+        &mut self,
+        id: EntityId,
+        stretch: Stretch,
+        ends: [VertexId; 2],
+        placement: Placement,
+    ) -> Stretch {
         let (segment, [start, end]) = (self.model.segment(stretch), ends.map(|end| self.model.vertices[end]));
         let (first, last) = (segment.start(), segment.end());
-        let [forward, backward] = [(start, end), (end, start)].map(|(a, b)| (a - first).norm().max((b - last).norm()));
+        let [forward, backward] =
+            [(start, end), (end, start)].map(|(a, b)| (a - first).norm().max((b - last).norm()));
         if forward.min(backward) <= (0.01 * (segment.at(0.5) - first).norm()).max(self.model.resolution) {
             return Stretch { range: stretch.range.reversed_if(backward < 0.5 * forward), ..stretch };
         }
@@ -111,8 +121,10 @@ impl Importer<'_> {
         let list = item.0;
         if !self.lists.vertices.contains_key(&(list, parent)) {
             let placement = self.enter(list, parent)?;
-            let (mut record, transform) = (self.open_as(list, 502, "a vertex list")?, self.transform(placement));
-            let vertices = (0..record.count(3)?).map(|_| Ok(self.model.vertices.add(transform.point(vector(&mut record)?))));
+            let (mut record, transform) =
+                (self.open_as(list, 502, "a vertex list")?, self.transform(placement));
+            let vertices = (0..record.count(3)?)
+                .map(|_| Ok(self.model.vertices.add(transform.point(vector(&mut record)?))));
             let vertices = vertices.collect::<Result<_, Error>>()?;
             self.close(record)?;
             self.lists.vertices.insert((list, parent), vertices);
@@ -122,7 +134,11 @@ impl Importer<'_> {
 
     fn item<T: Copy>(&self, items: &[T], (list, number): Item) -> Result<T, Error> {
         let found = usize::try_from(number).ok().and_then(|number| items.get(number.checked_sub(1)?));
-        let missing = || self.document.place(list).error(format!("item {number} is asked for, and it holds {}", items.len()));
+        let missing = || {
+            self.document
+                .place(list)
+                .error(format!("item {number} is asked for, and it holds {}", items.len()))
+        };
         found.copied().ok_or_else(missing)
     }
 }

@@ -26,7 +26,10 @@ impl SplineRecord {
         record.require(3 + directions)?;
         let flags = record.rest()[..3 + directions].to_vec();
         record.skip(flags.len());
-        let knots = sizes.iter().map(|&(count, degree)| Ok((degree, record.reals(count + degree + 1)?))).collect::<Result<_, Error>>()?;
+        let knots = sizes
+            .iter()
+            .map(|&(count, degree)| Ok((degree, record.reals(count + degree + 1)?)))
+            .collect::<Result<_, Error>>()?;
         let count = sizes.iter().fold(1usize, |product, (count, _)| product.saturating_mul(*count));
         record.require(count.saturating_mul(4))?;
         let mut weights = record.reals(count)?;
@@ -44,7 +47,12 @@ impl SplineRecord {
             let range = Interval::new(record.real_or(f64::NAN)?, record.real_or(f64::NAN)?);
             Ok((range.length() > 0.0).then_some(range.forward()))
         };
-        Ok(Self { flags, knots, controls, ranges: (0..directions).map(|_| range()).collect::<Result<_, Error>>()? })
+        Ok(Self {
+            flags,
+            knots,
+            controls,
+            ranges: (0..directions).map(|_| range()).collect::<Result<_, Error>>()?,
+        })
     }
 
     fn take_knots(&mut self, direction: usize) -> Result<Knots, SplineError> {
@@ -62,7 +70,8 @@ impl SplineRecord {
     /// The stated range within the knots' `domain`. `Err` holds what to take for one that is missing or wrong.
     pub fn range(&self, direction: usize, domain: Interval) -> Result<Interval, Interval> {
         let stated = self.ranges[direction].ok_or(domain)?;
-        let snap = |t: f64, end: f64| if (t - end).abs() <= 1e-9 * domain.length() { end } else { domain.clamp(t) };
+        let snap =
+            |t: f64, end: f64| if (t - end).abs() <= 1e-9 * domain.length() { end } else { domain.clamp(t) };
         let kept = Interval::new(snap(stated.start, domain.start), snap(stated.end, domain.end));
         if kept.span() <= 0.0 {
             Err(domain)
@@ -87,7 +96,8 @@ pub(super) fn polynomial_curve(record: &mut Parameters) -> Result<Result<NurbsCu
     let mut controls: Vec<Control> = Vec::with_capacity(3 * count + 1);
     for span in Interval::between(&breaks) {
         let terms = record.reals(12)?;
-        let points = bezier([0, 1, 2, 3].map(|power| Vec3::from_fn(|axis, _| terms[4 * axis + power])), span.span());
+        let points =
+            bezier([0, 1, 2, 3].map(|power| Vec3::from_fn(|axis, _| terms[4 * axis + power])), span.span());
         controls.pop();
         controls.extend(points.map(Control::from));
     }
@@ -95,7 +105,9 @@ pub(super) fn polynomial_curve(record: &mut Parameters) -> Result<Result<NurbsCu
     Ok(Knots::bezier(3, &breaks).and_then(|knots| NurbsCurve::new(knots, controls)))
 }
 
-pub(super) fn polynomial_surface(record: &mut Parameters) -> Result<Result<NurbsSurface, SplineError>, Error> {
+pub(super) fn polynomial_surface(
+    record: &mut Parameters,
+) -> Result<Result<NurbsSurface, SplineError>, Error> {
     record.skip(2);
     let (across, along) = (record.count(1)?, record.count(1)?);
     record.require(across.saturating_mul(along).saturating_mul(48))?;
@@ -117,5 +129,6 @@ pub(super) fn polynomial_surface(record: &mut Parameters) -> Result<Result<Nurbs
         }
         record.skip(filler);
     }
-    Ok(Knots::bezier(3, &u_breaks).and_then(|u| NurbsSurface::new([u, Knots::bezier(3, &v_breaks)?], controls)))
+    Ok(Knots::bezier(3, &u_breaks)
+        .and_then(|u| NurbsSurface::new([u, Knots::bezier(3, &v_breaks)?], controls)))
 }

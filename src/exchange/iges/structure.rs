@@ -36,12 +36,19 @@ impl Importer<'_> {
                 _ => self.gather(id, self.world, &Style::default(), &mut root)?,
             }
         }
-        let is_empty = root.loose.is_empty() && root.part.bodies.is_empty() && root.part.instances.is_empty() && root.part.wires.is_empty();
+        let is_empty = root.loose.is_empty()
+            && root.part.bodies.is_empty()
+            && root.part.instances.is_empty()
+            && root.part.wires.is_empty();
         for id in unplaced {
             if is_empty {
                 self.warn(id, "no instance places this subfigure, and the file holds nothing else: it was taken as it stands");
                 let part = self.definition(id)?;
-                root.part.instances.push(Instance { part, transform: Transform::IDENTITY, style: Style::default() });
+                root.part.instances.push(Instance {
+                    part,
+                    transform: Transform::IDENTITY,
+                    style: Style::default(),
+                });
             } else {
                 self.warn(id, "no instance places this subfigure, so it is no part of the shape");
             }
@@ -58,13 +65,21 @@ impl Importer<'_> {
         self.model.parts.add(Part { name: (!name.is_empty()).then(|| name.into()), ..part })
     }
 
-    fn gather(&mut self, id: EntityId, placement: Placement, inherited: &Style, into: &mut Gathering) -> Result<(), Error> {
+    fn gather(
+        &mut self,
+        id: EntityId,
+        placement: Placement,
+        inherited: &Style,
+        into: &mut Gathering,
+    ) -> Result<(), Error> {
         let (directory, holders) = (self.document.directory(id), self.holders[id.index()]);
         let (role, status) = (role(directory), directory.status);
         // Writers get these flags wrong on faces. On curves they are all that tells a leader line from an edge.
         let is_held = status.usage == DEFINITION || status.is_physically_dependent();
         let is_scaffolding = match role {
-            Role::Points | Role::Curve => status.usage == PARAMETER_SPACE || (is_held && !holders.group && !holders.definition),
+            Role::Points | Role::Curve => {
+                status.usage == PARAMETER_SPACE || (is_held && !holders.group && !holders.definition)
+            }
             Role::Face if directory.kind == 108 => !self.is_bounded(id)? || directory.form < 0,
             Role::Other | Role::Definition => true,
             _ => false,
@@ -87,7 +102,14 @@ impl Importer<'_> {
         Ok(record.optional_pointer()?.is_some())
     }
 
-    fn gather_shape(&mut self, id: EntityId, role: Role, placement: Placement, inherited: &Style, into: &mut Gathering) -> Result<(), Problem> {
+    fn gather_shape(
+        &mut self,
+        id: EntityId,
+        role: Role,
+        placement: Placement,
+        inherited: &Style,
+        into: &mut Gathering,
+    ) -> Result<(), Problem> {
         match role {
             Role::Points => into.part.points.extend(self.points(id, placement)?),
             Role::Curve => {
@@ -110,13 +132,21 @@ impl Importer<'_> {
                 }
             }
             Role::Instance => self.instance(id, placement, inherited, into)?,
-            Role::Unsupported(what) => return Err(self.unusable(id, format!("brepress does not read {what}"))),
+            Role::Unsupported(what) => {
+                return Err(self.unusable(id, format!("brepress does not read {what}")));
+            }
             Role::Definition | Role::Other => {}
         }
         Ok(())
     }
 
-    fn instance(&mut self, id: EntityId, parent: Placement, inherited: &Style, into: &mut Gathering) -> Result<(), Problem> {
+    fn instance(
+        &mut self,
+        id: EntityId,
+        parent: Placement,
+        inherited: &Style,
+        into: &mut Gathering,
+    ) -> Result<(), Problem> {
         let placement = self.enter(id, parent)?;
         let mut record = self.open(id)?;
         let definition = record.pointer()?;
@@ -153,7 +183,13 @@ impl Importer<'_> {
     }
 
     /// Gathers a subfigure's members, and gives its name.
-    fn members(&mut self, id: EntityId, parent: Placement, inherited: &Style, into: &mut Gathering) -> Result<String, Error> {
+    fn members(
+        &mut self,
+        id: EntityId,
+        parent: Placement,
+        inherited: &Style,
+        into: &mut Gathering,
+    ) -> Result<String, Error> {
         let placement = self.enter(id, parent)?;
         let mut record = self.open(id)?;
         record.skip(1);

@@ -54,16 +54,23 @@ impl Importer<'_> {
             120 => self.revolution(id, &mut record, placement)?,
             122 => {
                 let profile = self.segment(record.pointer()?, placement)?;
-                let (range, direction) = (profile.range, transform.point(vector(&mut record)?) - profile.start());
+                let (range, direction) =
+                    (profile.range, transform.point(vector(&mut record)?) - profile.start());
                 self.close(record)?;
                 let (linear, shift) = (Matrix2::new(range.span(), 0.0, 0.0, 1.0), Uv::new(range.start, 0.0));
-                Built { surface: Surface::Extrusion { profile, direction }, linear, shift, frame: [range.forward(), Interval::UNIT] }
+                Built {
+                    surface: Surface::Extrusion { profile, direction },
+                    linear,
+                    shift,
+                    frame: [range.forward(), Interval::UNIT],
+                }
             }
             128 => {
                 let mut spline = SplineRecord::read(&mut record, 2)?;
                 self.close(record)?;
                 let nurbs = spline.take_surface().map_err(|cause| self.unusable(id, cause))?;
-                let frame = [0, 1].map(|direction| self.spline_range(id, &spline, direction, nurbs.domain()[direction]));
+                let frame = [0, 1]
+                    .map(|direction| self.spline_range(id, &spline, direction, nurbs.domain()[direction]));
                 Built { frame, ..Surface::Nurbs(nurbs.transformed(&transform)).into() }
             }
             140 => self.offset_surface(id, &mut record, placement)?,
@@ -73,7 +80,10 @@ impl Importer<'_> {
         trim_map.linear.fixed_view_mut::<2, 2>(0, 0).copy_from(&linear);
         self.placements.of_surfaces.push(placement.transform);
         let sheet = Sheet {
-            surface: self.model.surfaces.add(Sourced { writable: self.kind(id) == 128, ..Sourced::new(surface, entity(id)) }),
+            surface: self
+                .model
+                .surfaces
+                .add(Sourced { writable: self.kind(id) == 128, ..Sourced::new(surface, entity(id)) }),
             trim_map,
             frame: frame.iter().all(|range| range.is_finite()).then_some(frame),
             reversed: trim_map.mirrors() != transform.mirrors(),
@@ -84,13 +94,19 @@ impl Importer<'_> {
 
     /// A 116 or a 123, in its parent's coordinates.
     fn triple(&mut self, id: EntityId, kind: u32) -> Result<Vec3, Problem> {
-        let triple = vector(&mut self.open_as(id, kind, if kind == 116 { "a point" } else { "a direction" })?)?;
+        let triple =
+            vector(&mut self.open_as(id, kind, if kind == 116 { "a point" } else { "a direction" })?)?;
         let placement = self.enter(id, self.among_parameters)?;
         let transform = self.transform(placement);
         Ok(if kind == 116 { transform.point(triple) } else { transform.vector(triple) })
     }
 
-    fn analytic(&mut self, id: EntityId, record: &mut Parameters, transform: &Transform) -> Result<Built, Problem> {
+    fn analytic(
+        &mut self,
+        id: EntityId,
+        record: &mut Parameters,
+        transform: &Transform,
+    ) -> Result<Built, Problem> {
         let (kind, has_reference) = (self.kind(id), self.document.directory(id).form == 1);
         let mut numbers = [0.0; 2];
         let frame = if kind == 108 {
@@ -106,7 +122,8 @@ impl Importer<'_> {
                 axis = record.optional_pointer()?;
             }
             let reference = if has_reference { record.optional_pointer()? } else { None };
-            let [axis, reference] = [axis, reference].map(|direction| direction.map(|id| self.triple(id, 123)).transpose());
+            let [axis, reference] =
+                [axis, reference].map(|direction| direction.map(|id| self.triple(id, 123)).transpose());
             Frame::new(origin, axis?.unwrap_or(Vec3::z()), reference?)
         };
         let frame = frame.ok_or_else(|| self.unusable(id, "its normal or axis is zero"))?;
@@ -114,13 +131,15 @@ impl Importer<'_> {
         let (surface, linear) = match kind {
             108 | 190 => (Surface::Plane(frame), Matrix2::identity()),
             192 if radius > 0.0 => (Surface::Cylinder { frame, radius }, Matrix2::new(DEGREE, 0.0, 0.0, 1.0)),
-            194 if radius >= 0.0 && second.abs() < 90.0 => {
-                (Surface::Cone { frame, radius, slope: libm::tan(second * DEGREE) }, Matrix2::new(DEGREE, 0.0, 0.0, 1.0))
-            }
+            194 if radius >= 0.0 && second.abs() < 90.0 => (
+                Surface::Cone { frame, radius, slope: libm::tan(second * DEGREE) },
+                Matrix2::new(DEGREE, 0.0, 0.0, 1.0),
+            ),
             196 if radius > 0.0 => (Surface::Sphere { frame, radius }, Matrix2::identity() * DEGREE),
-            198 if radius > 0.0 && second > 0.0 => {
-                (Surface::Torus { frame, major: radius, minor: second }, Matrix2::new(0.0, -DEGREE, DEGREE, 0.0))
-            }
+            198 if radius > 0.0 && second > 0.0 => (
+                Surface::Torus { frame, major: radius, minor: second },
+                Matrix2::new(0.0, -DEGREE, DEGREE, 0.0),
+            ),
             _ => return Err(self.unusable(id, "its radius or angle is out of range")),
         };
         let placed = surface.transformed(transform).or_else(|| distorted_plane(&surface, transform));
@@ -128,21 +147,38 @@ impl Importer<'_> {
         Ok(Built { linear: Matrix2::from_diagonal(&factors) * linear, ..surface.into() })
     }
 
-    fn ruled(&mut self, id: EntityId, record: &mut Parameters, placement: Placement) -> Result<Built, Problem> {
-        let (first, second) = (self.segment(record.pointer()?, placement)?, self.segment(record.pointer()?, placement)?);
+    fn ruled(
+        &mut self,
+        id: EntityId,
+        record: &mut Parameters,
+        placement: Placement,
+    ) -> Result<Built, Problem> {
+        let (first, second) =
+            (self.segment(record.pointer()?, placement)?, self.segment(record.pointer()?, placement)?);
         let rails = [first, second.reversed_if(record.integer_or(0)? == 1)];
         let by_length = |rail: Segment| {
             let is_even = |part: &Segment| match &*part.curve {
                 Curve::Conic(conic) => conic.kind == ConicKind::Circle,
                 curve => matches!(curve, Curve::Line { .. }),
             };
-            if is_even(&rail) { rail } else { Segment::whole(Curve::Nurbs(rail.by_length(1e-7 * rail.length()))) }
+            if is_even(&rail) {
+                rail
+            } else {
+                Segment::whole(Curve::Nurbs(rail.by_length(1e-7 * rail.length())))
+            }
         };
-        Ok(Surface::Ruled(if self.document.directory(id).form == 0 { rails.map(by_length) } else { rails }).into())
+        Ok(Surface::Ruled(if self.document.directory(id).form == 0 { rails.map(by_length) } else { rails })
+            .into())
     }
 
-    fn revolution(&mut self, id: EntityId, record: &mut Parameters, placement: Placement) -> Result<Built, Problem> {
-        let (line, profile) = (self.segment(record.pointer()?, placement)?, self.segment(record.pointer()?, placement)?);
+    fn revolution(
+        &mut self,
+        id: EntityId,
+        record: &mut Parameters,
+        placement: Placement,
+    ) -> Result<Built, Problem> {
+        let (line, profile) =
+            (self.segment(record.pointer()?, placement)?, self.segment(record.pointer()?, placement)?);
         let (transform, start) = (self.transform(placement), record.real_or(0.0)?);
         let mut sweep = record.real_or(TAU)? - start;
         self.close(record.clone())?;
@@ -151,16 +187,27 @@ impl Importer<'_> {
         }
         sweep = if sweep <= 0.0 { sweep.rem_euclid(TAU) } else { sweep };
         sweep = if sweep > TAU - 1e-4 || sweep == 0.0 { TAU } else { sweep };
-        let axis = (line.end() - line.start()).try_normalize(0.0).ok_or_else(|| self.unusable(id, "its axis has no length"))?;
+        let axis = (line.end() - line.start())
+            .try_normalize(0.0)
+            .ok_or_else(|| self.unusable(id, "its axis has no length"))?;
         if !transform.is_similarity() {
             return Err(self.unusable(id, "its matrix distorts it"));
         }
         let frame = [Interval::new(start, start + sweep), profile.range.forward()];
-        let surface = Surface::Revolution { origin: line.start(), axis: axis * transform.determinant().signum(), profile };
+        let surface = Surface::Revolution {
+            origin: line.start(),
+            axis: axis * transform.determinant().signum(),
+            profile,
+        };
         Ok(Built { surface, linear: Matrix2::new(0.0, 1.0, 1.0, 0.0), shift: Uv::zeros(), frame })
     }
 
-    fn offset_surface(&mut self, id: EntityId, record: &mut Parameters, placement: Placement) -> Result<Built, Problem> {
+    fn offset_surface(
+        &mut self,
+        id: EntityId,
+        record: &mut Parameters,
+        placement: Placement,
+    ) -> Result<Built, Problem> {
         let transform = self.transform(placement);
         let (indicator, distance) = (transform.vector(vector(record)?), record.real()? * transform.scale());
         let Sheet { surface, trim_map, frame, reversed } = self.sheet(record.pointer()?, placement)?;

@@ -21,22 +21,42 @@ impl Source {
     pub fn write_back(mut self, model: &Model) -> Result<Vec<u8>, Error> {
         let mut copies = BTreeMap::<Entity, Vec<Copy>>::new();
         let transforms = &self.placements.transforms;
-        for (Sourced { geometry, entity, edited, writable, .. }, placement) in model.curves.values().zip(&self.placements.of_curves) {
-            let spline = if let Curve::Nurbs(nurbs) = &**geometry { Some((vec![nurbs.knots()], nurbs.controls())) } else { None };
+        for (Sourced { geometry, entity, edited, writable, .. }, placement) in
+            model.curves.values().zip(&self.placements.of_curves)
+        {
+            let spline = if let Curve::Nurbs(nurbs) = &**geometry {
+                Some((vec![nurbs.knots()], nurbs.controls()))
+            } else {
+                None
+            };
             if *writable || *edited {
-                copies.entry(*entity).or_default().push(Copy { spline, placement: transforms[*placement], edited: *edited });
+                copies.entry(*entity).or_default().push(Copy {
+                    spline,
+                    placement: transforms[*placement],
+                    edited: *edited,
+                });
             }
         }
-        for (Sourced { geometry, entity, edited, .. }, placement) in model.surfaces.values().zip(&self.placements.of_surfaces) {
+        for (Sourced { geometry, entity, edited, .. }, placement) in
+            model.surfaces.values().zip(&self.placements.of_surfaces)
+        {
             let spline = match &**geometry {
                 Surface::Nurbs(nurbs) => Some((vec![nurbs.knots(0), nurbs.knots(1)], nurbs.controls())),
                 _ => None,
             };
-            copies.entry(*entity).or_default().push(Copy { spline, placement: transforms[*placement], edited: *edited });
+            copies.entry(*entity).or_default().push(Copy {
+                spline,
+                placement: transforms[*placement],
+                edited: *edited,
+            });
         }
-        for (entity, copies) in copies.into_iter().filter(|(_, copies)| copies.iter().any(|copy| copy.edited)) {
+        for (entity, copies) in copies.into_iter().filter(|(_, copies)| copies.iter().any(|copy| copy.edited))
+        {
             let Entity::Iges(pointer) = entity;
-            let id = self.document.resolve(pointer as i32).ok_or_else(|| Place::File.error(format!("{entity} is not in the file")))?;
+            let id = self
+                .document
+                .resolve(pointer as i32)
+                .ok_or_else(|| Place::File.error(format!("{entity} is not in the file")))?;
             let values = rewritten(&self.document, id, &copies)?;
             self.document.replace(id, &values)?;
         }
@@ -56,16 +76,20 @@ fn rewritten(document: &Document, id: EntityId, copies: &[Copy]) -> Result<Vec<V
     // Points that did not move keep their numbers, whatever rounding the way back would bring.
     let placement = copies[0].placement;
     let bits = |point: Vec3| [point.x, point.y, point.z].map(f64::to_bits);
-    let known: HashMap<_, _> = old.controls.iter().map(|control| (bits(placement.point(control.point)), control.point)).collect();
+    let known: HashMap<_, _> =
+        old.controls.iter().map(|control| (bits(placement.point(control.point)), control.point)).collect();
     let inverse = placement.inverse().ok_or_else(|| place.error("its matrix cannot be undone"))?;
-    let local = |control: &Control| known.get(&bits(control.point)).copied().unwrap_or_else(|| inverse.point(control.point));
+    let local = |control: &Control| {
+        known.get(&bits(control.point)).copied().unwrap_or_else(|| inverse.point(control.point))
+    };
     let points: Vec<_> = controls.iter().map(local).collect();
 
     let agrees = |copy: &Copy| {
         copy.spline.as_ref().is_some_and(|(own_knots, own)| {
             let bounds = Bounds::of(own.iter().map(|control| control.point));
             let near = |(point, own): (&Vec3, &Control)| {
-                (copy.placement.point(*point) - own.point).norm() <= 1e-9 * (bounds.diagonal() + bounds.center().norm())
+                (copy.placement.point(*point) - own.point).norm()
+                    <= 1e-9 * (bounds.diagonal() + bounds.center().norm())
             };
             own_knots == knots && points.iter().zip(*own).all(near)
         })

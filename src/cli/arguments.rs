@@ -1,0 +1,132 @@
+//! The command line's arguments.
+
+use std::path::PathBuf;
+
+use brepress::Length;
+use brepress::pipeline::{Action, ConfigError, Output, Pipeline, Stage};
+use clap::{ArgGroup, Args, Parser, Subcommand};
+
+const AFTER_HELP: &str = "\
+An input is a file, a folder, a glob, or - for standard input. gzip, zip and .bpz are opened.
+
+Exit status: 0 done, 1 verify found a change or no stamp, 2 wrong usage, 3 an input failed.";
+
+/// Packs, stamps and verifies CAD parts.
+#[derive(Parser)]
+#[command(version, after_help = AFTER_HELP)]
+pub struct Arguments {
+    #[command(subcommand)]
+    pub command: Command,
+    /// Print one JSON object for each input, and nothing else
+    #[arg(long, global = true)]
+    pub json: bool,
+    /// Files to work on at once [default: one for each core]
+    #[arg(long, short, global = true, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=1024))]
+    pub jobs: Option<u16>,
+    /// Log every warning and every stage
+    #[arg(long, short, global = true, conflicts_with = "quiet")]
+    pub verbose: bool,
+    /// Log errors only, with no progress bar and no table
+    #[arg(long, short, global = true)]
+    pub quiet: bool,
+}
+
+#[derive(Args)]
+pub struct Files {
+    #[arg(required = true, value_name = "INPUT")]
+    inputs: Vec<PathBuf>,
+    /// A file, or - for standard output. A folder, if there are several inputs
+    #[arg(long, short)]
+    output: PathBuf,
+}
+
+#[derive(Subcommand)]
+pub enum Command {
+    /// Run the stages of a pipeline.toml over its inputs
+    Run {
+        #[arg(default_value = "pipeline.toml")]
+        pipeline: PathBuf,
+        /// Take this file, folder or glob in place of the pipeline's inputs
+        #[arg(long, short)]
+        input: Vec<PathBuf>,
+        /// Put the pipeline's outputs and report in this folder
+        #[arg(long, short)]
+        output: Option<PathBuf>,
+    },
+    /// Print a part's writer, units, counts and faults
+    Info {
+        #[arg(required = true, value_name = "INPUT")]
+        inputs: Vec<PathBuf>,
+        /// Add area, volume and box, in millimetres, and the edges after sewing
+        #[arg(long)]
+        measure: bool,
+    },
+    /// Compress to .bpz, from which unpack gives every byte back
+    Pack(Files),
+    /// Give back what a .bpz holds
+    Unpack(Files),
+    /// Make a secret key for stamps
+    Keygen {
+        /// The key file. It must not exist
+        #[arg(long, short)]
+        output: PathBuf,
+    },
+    /// Write a message into a part, and leave its shape exact
+    Stamp {
+        #[command(flatten)]
+        files: Files,
+        /// A key file, from keygen
+        #[arg(long)]
+        key: PathBuf,
+        /// Up to 89 bytes, such as a release number
+        #[arg(long)]
+        message: String,
+    },
+    /// Compare a part with its original, read its stamp, or both
+    #[command(group = ArgGroup::new("against").args(["original", "key"]).required(true).multiple(true))]
+    Verify {
+        #[arg(required = true, value_name = "INPUT")]
+        inputs: Vec<PathBuf>,
+        /// The original, or a folder of originals with the inputs' names
+        #[arg(long)]
+        original: Option<PathBuf>,
+        /// The key file that the stamp was made with
+        #[arg(long)]
+        key: Option<PathBuf>,
+        /// The most that counts as the same shape: 0.01mm, 0.001in, 0.1% [default: the original's resolution]
+        #[arg(long, requires = "original")]
+        tolerance: Option<Length>,
+    },
+}
+
+impl Command {
+    /// `None` for a command that has no inputs.
+    pub fn pipeline(self) -> Result<Option<Pipeline>, ConfigError> {
+        let writing = |action, Files { inputs, output }| {
+            (inputs, Stage { action, output: Some(Output::FileOrFolder(output)) })
+        };
+        let (inputs, stage) = match self {
+            Self::Run { pipeline, input, output } => {
+                let mut pipeline = Pipeline::load(&pipeline)?;
+                if !input.is_empty() {
+                    pipeline.inputs = input;
+                }
+                output.inspect(|folder| pipeline.redirect(folder));
+                return Ok(Some(pipeline));
+            }
+            Self::Keygen { .. } => return Ok(None),
+            Self::Info { inputs, measure } => {
+                (inputs, Stage { action: Action::Info { measure }, output: None })
+            }
+            Self::Pack(files) => writing(Action::Pack, files),
+            Self::Unpack(files) => writing(Action::Unpack, files),
+            Self::Stamp { files, key, message } => {
+                writing(Action::Stamp { key, create_key: false, message, optional: false }, files)
+            }
+            Self::Verify { inputs, original, key, tolerance } => {
+                (inputs, Stage { action: Action::Verify { original, key, tolerance }, output: None })
+            }
+        };
+        Ok(Some(Pipeline { inputs, stages: vec![stage], report: None }))
+    }
+}

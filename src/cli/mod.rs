@@ -1,0 +1,105 @@
+//! The command: arguments in, results printed. The work is the pipeline's.
+
+mod arguments;
+mod logging;
+mod printing;
+
+use std::io::{self, Write};
+use std::process::ExitCode;
+
+use arguments::{Arguments, Command};
+use brepress::pipeline::{Action, ConfigError, Outcome, Output, Pipeline, Status, create_key};
+use clap::Parser;
+use indicatif::ProgressBar;
+
+const MISMATCH: u8 = 1;
+const USAGE: u8 = 2;
+const FAILED: u8 = 3;
+
+pub fn main() -> ExitCode {
+    let arguments = Arguments::parse();
+    let bar = logging::start(arguments.verbose, arguments.quiet);
+    ExitCode::from(execute(arguments, &bar).unwrap_or_else(|error| {
+        tracing::error!("{}", printing::plain(&error.to_string()));
+        USAGE
+    }))
+}
+
+fn execute(
+    Arguments { command, json, jobs, verbose, quiet }: Arguments,
+    bar: &ProgressBar,
+) -> Result<u8, ConfigError> {
+    if let Command::Keygen { output } = &command {
+        create_key(output)?;
+        tracing::info!("made the key {}: keep it secret, and back it up", output.display());
+        let result = serde_json::json!({ "file": output.display().to_string(), "status": Status::Done });
+        return Ok(printed(if json { writeln!(io::stdout(), "{result}") } else { Ok(()) }));
+    }
+    let is_single = !matches!(command, Command::Run { .. });
+    let Some(pipeline) = command.pipeline()? else { return Ok(0) };
+    let to_stdout = pipeline
+        .stages
+        .iter()
+        .any(|stage| matches!(&stage.output, Some(Output::FileOrFolder(path)) if path.as_os_str() == "-"));
+    if to_stdout && json {
+        tracing::error!("--json and `-o -` cannot share standard output");
+        return Ok(USAGE);
+    }
+    let batch = pipeline.prepare()?;
+    if !quiet {
+        logging::show(bar, batch.input_count());
+    }
+    let outcomes =
+        batch.run(jobs.map_or(0, usize::from), &|outcome| logging::finished(bar, outcome, verbose))?;
+    bar.finish_and_clear();
+
+    let reported = printed(batch.write_report(&outcomes));
+    let mut out = io::BufWriter::new(io::stdout().lock());
+    let result = match () {
+        () if json => printing::json(&mut out, &outcomes, is_single),
+        () if to_stdout => Ok(()),
+        () => print(&mut out, &pipeline, &outcomes, is_single, quiet),
+    };
+    let worst = match outcomes.iter().map(|outcome| outcome.status).max() {
+        Some(Status::Failed) => FAILED,
+        Some(Status::Mismatch) => MISMATCH,
+        Some(Status::Done) => 0,
+        Some(Status::Skipped) | None => {
+            tracing::error!("every input was skipped");
+            FAILED
+        }
+    };
+    Ok(worst.max(reported).max(printed(result.and_then(|()| out.flush()))))
+}
+
+fn print(
+    out: &mut impl Write,
+    pipeline: &Pipeline,
+    outcomes: &[Outcome],
+    is_single: bool,
+    quiet: bool,
+) -> io::Result<()> {
+    let first = pipeline.stages.first().map(|stage| &stage.action).filter(|_| is_single);
+    let is_question = matches!(first, Some(Action::Info { .. } | Action::Verify { .. }));
+    if quiet && !is_question {
+        Ok(())
+    } else if matches!(first, Some(Action::Info { .. })) || (is_single && outcomes.len() == 1) {
+        let answered =
+            outcomes.iter().filter(|outcome| matches!(outcome.status, Status::Done | Status::Mismatch));
+        answered.into_iter().try_for_each(|outcome| printing::details(out, outcome))
+    } else {
+        printing::table(out, outcomes)?;
+        pipeline.report.iter().try_for_each(|path| writeln!(out, "report: {}", path.display()))
+    }
+}
+
+/// The exit status after writing. A reader that stops early, as `head` does, is no failure.
+fn printed(result: io::Result<()>) -> u8 {
+    match result {
+        Err(cause) if cause.kind() != io::ErrorKind::BrokenPipe => {
+            tracing::error!("{cause}");
+            FAILED
+        }
+        _ => 0,
+    }
+}

@@ -1,0 +1,143 @@
+//! Results, for people and as JSON.
+
+use std::io::{self, Write};
+
+use brepress::pipeline::{Outcome, Status};
+use serde_json::Value;
+
+/// Text from a file, with nothing in it that a terminal would obey.
+pub fn plain(text: &str) -> String {
+    let reorders = |letter: char| matches!(letter, '\u{202a}'..='\u{202e}' | '\u{2066}'..='\u{2069}');
+    text.chars()
+        .map(|letter| if letter.is_control() || reorders(letter) { '\u{fffd}' } else { letter })
+        .collect()
+}
+
+/// One line for each input. A single command's figures stand at the top of its object.
+pub fn json(out: &mut impl Write, outcomes: &[Outcome], is_single: bool) -> io::Result<()> {
+    for outcome in outcomes {
+        let mut value = serde_json::to_value(outcome)?;
+        if let Value::Object(object) = &mut value
+            && is_single
+        {
+            object.retain(|key, _| key != "stages" && key != "fingerprint");
+            object.extend(outcome.stages.iter().flat_map(|stage| stage.figures.clone()));
+        }
+        writeln!(out, "{value}")?;
+    }
+    Ok(())
+}
+
+/// To six significant digits.
+fn number(value: f64) -> String {
+    let rounded: f64 = format!("{value:.5e}").parse().unwrap_or(value);
+    if rounded == 0.0 || (1e-4..1e12).contains(&rounded.abs()) {
+        format!("{}", rounded + 0.0)
+    } else {
+        format!("{value:.1e}")
+    }
+}
+
+fn spell(value: &Value) -> String {
+    match value {
+        Value::Null => "none".into(),
+        Value::String(text) => plain(text),
+        Value::Number(value) if value.is_f64() => number(value.as_f64().unwrap_or_default()),
+        Value::Array(items) => items.iter().map(spell).collect::<Vec<_>>().join(", "),
+        Value::Object(counts) => counts
+            .iter()
+            .map(|(name, count)| format!("{count} of {}", plain(name)))
+            .collect::<Vec<_>>()
+            .join(", "),
+        other => other.to_string(),
+    }
+}
+
+fn unit(key: &str) -> &'static str {
+    match key {
+        "area" => " mm²",
+        "volume" => " mm³",
+        "box" | "resolution" | "max_deviation" | "tolerance" | "worst_point" => " mm",
+        _ => "",
+    }
+}
+
+/// Every figure of an input, a line each.
+pub fn details(out: &mut impl Write, outcome: &Outcome) -> io::Result<()> {
+    writeln!(out, "{}", plain(&outcome.file))?;
+    for (key, value) in outcome.stages.iter().flat_map(|stage| &stage.figures) {
+        let (text, unit) = (spell(value), if value.is_null() { "" } else { unit(key) });
+        if !text.is_empty() {
+            writeln!(out, "  {:15}{text}{unit}", key.replace('_', " "))?;
+        }
+    }
+    let written = if outcome.up_to_date { "up to date" } else { "written" };
+    outcome.outputs.iter().try_for_each(|output| writeln!(out, "  {written:15}{}", plain(&output.path)))
+}
+
+fn status(outcome: &Outcome) -> &'static str {
+    match outcome.status {
+        Status::Done if outcome.up_to_date => "up to date",
+        Status::Done => "done",
+        Status::Skipped => "skipped",
+        Status::Mismatch => "MISMATCH",
+        Status::Failed => "FAILED",
+    }
+}
+
+/// A row for each input, and the totals.
+pub fn table(out: &mut impl Write, outcomes: &[Outcome]) -> io::Result<()> {
+    const FIGURES: [(&str, &str); 6] = [
+        ("faces", "faces"),
+        ("packed_bytes", "packed"),
+        ("ratio", "ratio"),
+        ("message", "stamp"),
+        ("verdict", "verdict"),
+        ("max_deviation", "deviation mm"),
+    ];
+    let column = |title: &str, cell: &dyn Fn(&Outcome) -> String| {
+        [title.into()].into_iter().chain(outcomes.iter().map(cell)).collect()
+    };
+    let mut columns: Vec<(Vec<String>, bool)> = vec![
+        (column("file", &|outcome| plain(&outcome.file)), false),
+        (column("bytes", &|outcome| outcome.bytes.to_string()), true),
+    ];
+    for (key, title) in FIGURES {
+        let cell = |value: &Value| {
+            value
+                .as_f64()
+                .filter(|_| key == "ratio")
+                .map_or_else(|| spell(value), |ratio| format!("{ratio:.1}x"))
+        };
+        if let Some(first) = outcomes.iter().find_map(|outcome| outcome.figure(key)) {
+            columns.push((
+                column(title, &|outcome| outcome.figure(key).map_or("-".into(), cell)),
+                first.is_number(),
+            ));
+        }
+    }
+    columns.push((column("result", &|outcome| status(outcome).into()), false));
+    let widths: Vec<_> = columns
+        .iter()
+        .map(|(cells, _)| cells.iter().map(|cell| cell.chars().count()).max().unwrap_or(0))
+        .collect();
+    for row in 0..=outcomes.len() {
+        let padded = |((cells, is_number), &width): (&(Vec<String>, bool), &usize)| {
+            if *is_number { format!("{:>width$}", cells[row]) } else { format!("{:width$}", cells[row]) }
+        };
+        writeln!(
+            out,
+            "{}",
+            columns.iter().zip(&widths).map(padded).collect::<Vec<_>>().join("  ").trim_end()
+        )?;
+    }
+    let count =
+        |word: &str| (outcomes.iter().filter(|outcome| status(outcome) == word).count(), word.to_lowercase());
+    let counts = ["done", "up to date", "skipped", "MISMATCH", "FAILED"].map(count);
+    let totals: Vec<_> = counts
+        .iter()
+        .filter(|(count, _)| *count > 0)
+        .map(|(count, word)| format!("{count} {word}"))
+        .collect();
+    writeln!(out, "\n{}", totals.join(", "))
+}

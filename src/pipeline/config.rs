@@ -1,0 +1,111 @@
+//! pipeline.toml.
+
+use std::io::Read;
+use std::path::Path;
+
+use brepress_text::TextReader;
+use toml::de::DeTable;
+
+use super::table::{Source, Table};
+use super::{Action, ConfigError, Output, Pipeline, Stage};
+use crate::watermark::{self, MAX_MESSAGE_BYTES};
+
+const MOST_BYTES: u64 = 1 << 20;
+const KINDS: [&str; 5] = ["info", "stamp", "pack", "unpack", "verify"];
+
+impl Pipeline {
+    /// Reads a pipeline.toml. Its paths are relative to its folder.
+    pub fn load(path: &Path) -> Result<Self, ConfigError> {
+        let text = read_text(path)?;
+        let source = Source { path, text: &text };
+        let document = DeTable::parse(&text).map_err(|error| {
+            let hint = if error.message().contains("escape") || error.message().contains("unicode") {
+                ": write a path with / or in 'single quotes'"
+            } else {
+                ""
+            };
+            source.error(error.span().unwrap_or(0..0), format!("{}{hint}", error.message()))
+        })?;
+        let top = Table { source: &source, entries: document.get_ref(), span: 0..0 };
+        top.allow(&["inputs", "report", "stage"])?;
+        let mut pipeline =
+            Self { inputs: top.paths("inputs")?, report: top.path("report")?, stages: Vec::new() };
+        for table in top.tables("stage")? {
+            let stage = stage(&table)?;
+            check_order(&pipeline.stages, &stage.action).map_err(|cause| table.error("kind", cause))?;
+            pipeline.stages.push(stage);
+        }
+        Ok(pipeline)
+    }
+}
+
+fn read_text(path: &Path) -> Result<String, ConfigError> {
+    let mut bytes = Vec::new();
+    let read = std::fs::File::open(path)
+        .and_then(TextReader::new)
+        .and_then(|text| text.take(MOST_BYTES + 1).read_to_end(&mut bytes));
+    if read.map_err(|cause| ConfigError::at(path, cause))? as u64 > MOST_BYTES {
+        return Err(ConfigError::at(path, format!("a pipeline is at most {MOST_BYTES} bytes long")));
+    }
+    let text = String::from_utf8(bytes).map_err(|error| {
+        let line = 1 + error.as_bytes()[..error.utf8_error().valid_up_to()]
+            .iter()
+            .filter(|&&byte| byte == b'\n')
+            .count();
+        ConfigError::at(path, format!("line {line}: the text is not UTF-8: save the file as UTF-8"))
+    })?;
+    Ok(text.trim_start_matches('\u{feff}').trim_end_matches('\x1a').replace("\r\n", "\n").replace('\r', "\n"))
+}
+
+fn stage(table: &Table) -> Result<Stage, ConfigError> {
+    let kind = table.choice("kind", &KINDS)?;
+    let options: &[&str] = match kind {
+        Some("info") => &["measure"],
+        Some("stamp") => &["output", "key", "create_key", "message", "optional"],
+        Some("verify") => &["original", "key", "tolerance"],
+        Some(_) => &["output"],
+        None => {
+            return Err(
+                table.error("kind", format!("this stage has no `kind`: choose from {}", KINDS.join(", ")))
+            );
+        }
+    };
+    table.allow(&[&["kind"], options].concat())?;
+    let action = match kind {
+        Some("info") => Action::Info { measure: table.flag("measure")? },
+        Some("stamp") => {
+            let message = table.required("message", table.text("message")?)?;
+            if !(1..=MAX_MESSAGE_BYTES).contains(&message.len()) {
+                return Err(table.error("message", watermark::Error::MessageLength(message.len())));
+            }
+            Action::Stamp {
+                key: table.required("key", table.path("key")?)?,
+                create_key: table.flag("create_key")?,
+                message: message.into(),
+                optional: table.flag("optional")?,
+            }
+        }
+        Some("pack") => Action::Pack,
+        Some("unpack") => Action::Unpack,
+        _ => Action::Verify {
+            original: table.path("original")?,
+            key: table.path("key")?,
+            tolerance: table.length("tolerance")?,
+        },
+    };
+    Ok(Stage { action, output: table.path("output")?.map(Output::Folder) })
+}
+
+fn check_order(earlier: &[Stage], next: &Action) -> Result<(), &'static str> {
+    let last_change = earlier.iter().map(|stage| &stage.action).rfind(|action| action.changes_bytes());
+    match (last_change, next) {
+        (Some(Action::Pack), Action::Pack) => Err("the parts are packed already"),
+        (Some(last), Action::Unpack) if !matches!(last, Action::Pack) => {
+            Err("nothing is packed here: put a pack stage before it")
+        }
+        (None, Action::Verify { original: None, key: None, .. }) => {
+            Err("there is nothing to verify: give `original`, `key` or both")
+        }
+        _ => Ok(()),
+    }
+}

@@ -1,0 +1,120 @@
+//! Turns files, folders and globs into a list of files, and reads them.
+
+use std::collections::HashSet;
+use std::io::Read;
+use std::path::{Path, PathBuf};
+
+use globset::{GlobBuilder, GlobMatcher};
+use walkdir::WalkDir;
+
+use super::ConfigError;
+use crate::pack::MAX_BYTES;
+
+#[derive(Clone, Debug)]
+pub(super) struct Input {
+    pub path: PathBuf,
+    /// Where its outputs go in an output folder.
+    pub name: PathBuf,
+    /// Whether it was found in a folder, which may hold other things too.
+    pub found: bool,
+    /// Why it is not to be read.
+    pub excluded: Option<&'static str>,
+}
+
+pub(super) fn is_standard_stream(path: &Path) -> bool {
+    path == Path::new("-")
+}
+
+/// `outputs` are real paths. Files under them are an earlier run's results, and no inputs.
+pub(super) fn expand(patterns: &[PathBuf], outputs: &[PathBuf]) -> Result<Vec<Input>, ConfigError> {
+    let mut inputs = Vec::new();
+    for pattern in patterns {
+        let before = inputs.len();
+        if pattern.is_dir() {
+            walk(pattern, None, outputs, &mut inputs);
+        } else if let Some((folder, glob)) = split_glob(pattern)? {
+            walk(&folder, Some(glob), outputs, &mut inputs);
+        } else {
+            let name = if is_standard_stream(pattern) {
+                "stdin".as_ref()
+            } else {
+                pattern.file_name().unwrap_or_default()
+            };
+            inputs.push(Input { path: pattern.clone(), name: name.into(), found: false, excluded: None });
+        }
+        if inputs.len() == before {
+            return Err(ConfigError::at(pattern, "no file was found there"));
+        }
+    }
+    let mut seen = HashSet::new();
+    inputs
+        .retain(|input| seen.insert(std::path::absolute(&input.path).unwrap_or_else(|_| input.path.clone())));
+    Ok(inputs)
+}
+
+/// The folder that a glob starts in, the rest of it, and how deep that reaches. `None` for a plain path.
+fn split_glob(pattern: &Path) -> Result<Option<(PathBuf, (GlobMatcher, usize))>, ConfigError> {
+    let Some(folder) = pattern.ancestors().find(|folder| folder.as_os_str().is_empty() || folder.exists())
+    else {
+        return Ok(None);
+    };
+    let rest = pattern.strip_prefix(folder).unwrap_or(pattern);
+    let text = rest.to_string_lossy().replace(std::path::MAIN_SEPARATOR, "/");
+    if !text.contains(['*', '?', '[', '{']) {
+        return Ok(None);
+    }
+    let glob = GlobBuilder::new(&text).literal_separator(true).case_insensitive(true).build();
+    let matcher = glob.map_err(|cause| ConfigError::at(pattern, cause.kind()))?.compile_matcher();
+    let depth = if text.contains("**") { usize::MAX } else { rest.components().count() };
+    Ok(Some((if folder.as_os_str().is_empty() { ".".into() } else { folder.into() }, (matcher, depth))))
+}
+
+fn walk(folder: &Path, glob: Option<(GlobMatcher, usize)>, outputs: &[PathBuf], inputs: &mut Vec<Input>) {
+    let depth = glob.as_ref().map_or(usize::MAX, |glob| glob.1);
+    let mut entries =
+        WalkDir::new(folder).min_depth(1).max_depth(depth).follow_links(true).sort_by_file_name().into_iter();
+    while let Some(entry) = entries.next() {
+        let path = entry
+            .as_ref()
+            .map_or_else(|error| error.path().unwrap_or(folder), |entry| entry.path())
+            .to_owned();
+        let name = path.strip_prefix(folder).unwrap_or(&path).to_owned();
+        let is_folder = entry.as_ref().is_ok_and(|entry| entry.file_type().is_dir());
+        let is_output = outputs.iter().any(|output| {
+            output.file_name() == path.file_name() && path.canonicalize().is_ok_and(|real| real == *output)
+        });
+        let is_hidden = path.file_name().is_some_and(|name| name.as_encoded_bytes().starts_with(b"."));
+        let excluded = match &entry {
+            _ if is_output => Some("it is an output of this pipeline"),
+            _ if is_hidden => Some("it is hidden"),
+            Ok(_) if is_folder => continue,
+            Ok(entry) if !entry.file_type().is_file() => Some("it is not a regular file"),
+            Err(error) if error.loop_ancestor().is_some() => Some("it is a link back to a folder above it"),
+            // Reading it will give the cause.
+            _ => None,
+        };
+        if is_folder {
+            entries.skip_current_dir();
+        }
+        if !is_output && glob.as_ref().is_none_or(|glob| glob.0.is_match(&name)) {
+            inputs.push(Input { path, name, found: true, excluded });
+        }
+    }
+}
+
+pub(super) fn read(path: &Path) -> Result<Vec<u8>, String> {
+    let too_large = || format!("it is larger than the limit of {MAX_BYTES} bytes");
+    let (stream, length): (Box<dyn Read>, _) = if is_standard_stream(path) {
+        (Box::new(std::io::stdin()), 0)
+    } else {
+        let file = std::fs::File::open(path).map_err(|cause| cause.to_string())?;
+        let length = file.metadata().map_or(0, |metadata| metadata.len());
+        (
+            Box::new(file),
+            usize::try_from(length).ok().filter(|&length| length <= MAX_BYTES).ok_or_else(too_large)?,
+        )
+    };
+    let mut bytes = Vec::with_capacity(length + 1);
+    stream.take(MAX_BYTES as u64 + 1).read_to_end(&mut bytes).map_err(|cause| cause.to_string())?;
+    if bytes.len() > MAX_BYTES { Err(too_large()) } else { Ok(bytes) }
+}

@@ -1,0 +1,101 @@
+//! Runs stages over files. Each command of `brepress` is a pipeline of one stage.
+
+mod batch;
+mod config;
+mod inputs;
+mod job;
+mod keys;
+mod outputs;
+mod report;
+mod table;
+mod wrappers;
+
+use std::path::{Path, PathBuf};
+
+pub use batch::{Batch, Progress};
+pub use keys::create_key;
+pub use report::{Outcome, StageResult, Status, Written};
+
+use crate::Length;
+
+/// A mistake in what was asked for. No input has been processed.
+#[derive(Debug, thiserror::Error)]
+#[error("{0}")]
+pub struct ConfigError(String);
+
+impl ConfigError {
+    fn at(path: &Path, cause: impl std::fmt::Display) -> Self {
+        Self(format!("{}: {cause}", path.display()))
+    }
+}
+
+#[derive(Clone, Debug, Default)]
+pub struct Pipeline {
+    /// Files, folders, globs, or `-` for standard input.
+    pub inputs: Vec<PathBuf>,
+    pub stages: Vec<Stage>,
+    /// A JSON file that lists each input's result. A rerun reads it, and skips what is up to date.
+    pub report: Option<PathBuf>,
+}
+
+#[derive(Clone, Debug)]
+pub struct Stage {
+    pub action: Action,
+    pub output: Option<Output>,
+}
+
+#[derive(Clone, Debug)]
+pub enum Output {
+    /// The inputs' tree is mirrored here.
+    Folder(PathBuf),
+    /// A file, or `-`, if the input is one file and this names no folder. Else a folder.
+    FileOrFolder(PathBuf),
+}
+
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub enum Action {
+    Info {
+        measure: bool,
+    },
+    Stamp {
+        key: PathBuf,
+        /// Whether a missing key file is made.
+        create_key: bool,
+        message: String,
+        /// Whether a part with no room goes on unstamped, with a warning.
+        optional: bool,
+    },
+    Pack,
+    Unpack,
+    Verify {
+        /// A file, or a folder with the inputs' names. After other stages the default is the pipeline's input.
+        original: Option<PathBuf>,
+        key: Option<PathBuf>,
+        tolerance: Option<Length>,
+    },
+}
+
+impl Action {
+    pub fn name(&self) -> &'static str {
+        match self {
+            Self::Info { .. } => "info",
+            Self::Stamp { .. } => "stamp",
+            Self::Pack => "pack",
+            Self::Unpack => "unpack",
+            Self::Verify { .. } => "verify",
+        }
+    }
+}
+
+impl Pipeline {
+    /// Sends every output, and the report, into `folder`, each under its own last name.
+    pub fn redirect(&mut self, folder: &Path) {
+        let outputs = self.stages.iter_mut().filter_map(|stage| stage.output.as_mut());
+        for path in
+            outputs.map(|(Output::Folder(path) | Output::FileOrFolder(path))| path).chain(&mut self.report)
+        {
+            *path = folder.join(path.file_name().unwrap_or_default());
+        }
+    }
+}

@@ -1,0 +1,107 @@
+//! What became of each input.
+
+use std::collections::HashMap;
+use std::path::Path;
+
+use serde::{Deserialize, Serialize};
+use serde_json::{Map, Value};
+
+use super::outputs::Pending;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub enum Status {
+    /// Something in a folder that is not for these stages.
+    Skipped,
+    Done,
+    /// Verifying found a change, or no stamp where one was asked for.
+    Mismatch,
+    Failed,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Outcome {
+    pub file: String,
+    pub status: Status,
+    /// Why it failed, or was skipped.
+    pub error: Option<String>,
+    pub warnings: Vec<String>,
+    pub bytes: u64,
+    pub stages: Vec<StageResult>,
+    pub outputs: Vec<Written>,
+    /// Whether the outputs were there already.
+    pub up_to_date: bool,
+    /// A hash of the input and the settings, by which a rerun knows the result to hold.
+    pub fingerprint: Option<String>,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct StageResult {
+    pub kind: String,
+    #[serde(flatten)]
+    pub figures: Map<String, Value>,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Written {
+    pub path: String,
+    pub bytes: u64,
+    pub blake3: String,
+}
+
+impl Written {
+    pub(super) fn new(path: &Path, bytes: &[u8]) -> Self {
+        Self {
+            path: path.display().to_string(),
+            bytes: bytes.len() as u64,
+            blake3: blake3::hash(bytes).to_string(),
+        }
+    }
+
+    pub(super) fn is_in_place(&self) -> bool {
+        std::fs::read(&self.path).is_ok_and(|bytes| blake3::hash(&bytes).to_string() == self.blake3)
+    }
+}
+
+impl Outcome {
+    pub(super) fn new(file: &Path) -> Self {
+        Self {
+            file: file.display().to_string(),
+            status: Status::Done,
+            error: None,
+            warnings: Vec::new(),
+            bytes: 0,
+            stages: Vec::new(),
+            outputs: Vec::new(),
+            up_to_date: false,
+            fingerprint: None,
+        }
+    }
+
+    /// A figure of the last stage that has it.
+    pub fn figure(&self, key: &str) -> Option<&Value> {
+        self.stages.iter().rev().find_map(|stage| stage.figures.get(key)).filter(|value| !value.is_null())
+    }
+}
+
+#[derive(Serialize, Deserialize)]
+struct Report<Files> {
+    brepress: String,
+    files: Files,
+}
+
+/// The finished inputs of an earlier run, by fingerprint. A report that cannot be read holds none.
+pub(super) fn earlier_outcomes(path: &Path) -> HashMap<String, Outcome> {
+    let bytes = if path.is_file() { std::fs::read(path).unwrap_or_default() } else { Vec::new() };
+    let files =
+        serde_json::from_slice(&bytes).map(|report: Report<Vec<Outcome>>| report.files).unwrap_or_default();
+    let done = files.into_iter().filter(|outcome| outcome.status == Status::Done);
+    done.filter_map(|outcome| Some((outcome.fingerprint.clone()?, outcome))).collect()
+}
+
+pub(super) fn write(path: &Path, files: &[Outcome]) -> std::io::Result<()> {
+    let mut bytes = serde_json::to_vec_pretty(&Report { brepress: env!("CARGO_PKG_VERSION").into(), files })?;
+    bytes.push(b'\n');
+    Pending::new(path, &bytes)?.commit()
+}

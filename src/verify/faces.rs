@@ -1,0 +1,170 @@
+//! The distance between two sets of trimmed faces.
+
+use std::collections::HashMap;
+
+use super::Deviation;
+use crate::brep::{Locator, Model, Patch, Region};
+use crate::geometry::{Bounds, Transform, Vec3, unit};
+
+/// How many of the highest samples are climbed from.
+const REFINED: usize = 24;
+/// The least samples inside one face.
+const PER_FACE: usize = 36;
+
+/// A model's faces, placed.
+pub(super) struct Faces {
+    regions: Vec<Region>,
+    placed: Vec<(usize, Transform)>,
+    pub left_out: Vec<String>,
+}
+
+/// Measures to the other model, and remembers the worst.
+struct Gauge<'a> {
+    locator: &'a Locator<'a>,
+    tolerance: f64,
+    hint: Option<usize>,
+    worst: Deviation,
+}
+
+impl Gauge<'_> {
+    /// The distance. It may be too high where it is both within the tolerance and far below the worst.
+    fn measure(&mut self, point: Vec3) -> f64 {
+        let good_enough = (0.5 * self.worst.distance).clamp(1e-4 * self.tolerance, self.tolerance);
+        let found = self.locator.closest(point, good_enough, self.hint);
+        self.hint = found.map(|(face, _)| face);
+        found.map_or(f64::MAX, |(_, foot)| foot.distance)
+    }
+
+    fn record(&mut self, point: Vec3) -> f64 {
+        let distance = self.measure(point);
+        self.worst = self.worst.worse(Deviation { distance, point, in_place: 0.0 });
+        distance
+    }
+}
+
+impl Faces {
+    pub fn new(model: &Model) -> Self {
+        let mut faces = Self { regions: Vec::new(), placed: Vec::new(), left_out: Vec::new() };
+        let mut of_part = HashMap::new();
+        for (part, placement) in model.placements() {
+            let own = of_part.entry(part).or_insert_with(|| {
+                let first = faces.regions.len();
+                for face in model.parts[part].faces() {
+                    match Region::new(model, face) {
+                        Ok(region) => faces.regions.push(region),
+                        Err(cause) => faces
+                            .left_out
+                            .push(format!("face {} is left out: {cause}", model.faces[face].entity)),
+                    }
+                }
+                first..faces.regions.len()
+            });
+            faces.placed.extend(own.clone().map(|region| (region, placement)));
+        }
+        faces
+    }
+
+    fn iter(&self) -> impl Iterator<Item = (&Region, Transform)> {
+        self.placed.iter().map(|&(region, placement)| (&self.regions[region], placement))
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.placed.is_empty()
+    }
+
+    pub fn size(&self) -> f64 {
+        self.iter()
+            .fold(Bounds::EMPTY, |all, (region, placement)| {
+                all.union(region.loose_bounds().transformed(&placement))
+            })
+            .diagonal()
+    }
+
+    pub fn deviation_between(&self, other: &Self, tolerance: f64) -> Deviation {
+        let locators = [self, other].map(|faces| Locator::new(faces.iter()));
+        let [mut to_self, mut to_other] = locators.each_ref().map(|locator| Gauge {
+            locator,
+            tolerance,
+            hint: None,
+            worst: Deviation::default(),
+        });
+        self.sample(&mut to_other);
+        other.sample(&mut to_self);
+        self.probe_outwards(&locators[1], &mut to_self);
+        other.probe_outwards(&locators[0], &mut to_other);
+        to_self.worst.worse(to_other.worst)
+    }
+
+    fn sample(&self, gauge: &mut Gauge) {
+        let (mut highest, mut in_place) = (Vec::new(), 0.0);
+        for (region, placement) in self.iter() {
+            let cells = region.patches().iter().filter(|(patch, _)| matches!(patch, Patch::Cell(_))).count();
+            let across = PER_FACE.div_ceil(cells.max(1)).isqrt().max(2);
+            let (mut near, mut all) = (0, 0);
+            for &(patch, _) in region.patches() {
+                let count = if matches!(patch, Patch::Cell(_)) { across } else { 3 };
+                let score = |point: Vec3| {
+                    let distance = gauge.record(placement.point(point));
+                    (near, all) = (near + usize::from(distance <= gauge.tolerance), all + 1);
+                    distance
+                };
+                let best = region.sample(patch, count, score).filter(|best| best.0 > 1e-3 * gauge.tolerance);
+                highest.extend(best.map(|best| (best, region, placement, patch)));
+            }
+            in_place += near as f64 / all.max(1) as f64;
+            Self::sample_edges(region, &placement, gauge);
+            if highest.len() > 16 * REFINED {
+                highest.sort_by(|a, b| b.0.0.total_cmp(&a.0.0));
+                highest.truncate(REFINED);
+            }
+        }
+        highest.sort_by(|a, b| b.0.0.total_cmp(&a.0.0));
+        for (start, region, placement, patch) in highest.into_iter().take(REFINED) {
+            if start.0 > 0.3 * gauge.worst.distance {
+                region.climb(patch, start, 1e-3, |point| gauge.record(placement.point(point)));
+            }
+        }
+        gauge.worst.in_place = in_place / self.placed.len() as f64;
+    }
+
+    /// Other systems may build a face from its edges in space, so those count too, beyond their own gap to the face.
+    fn sample_edges(region: &Region, placement: &Transform, gauge: &mut Gauge) {
+        let edges = region.rings.iter().flat_map(|ring| &ring.pieces).filter_map(|piece| piece.edge.as_ref());
+        for point in edges.flat_map(|(_, edge)| edge.outline()) {
+            let (placed, distance) = (placement.point(point), gauge.measure(placement.point(point)));
+            if distance > gauge.worst.distance {
+                let own_gap = region
+                    .closest(point, f64::INFINITY, 0.0)
+                    .map_or(0.0, |foot| foot.distance * placement.scale());
+                gauge.worst = gauge.worst.worse(Deviation {
+                    distance: distance - own_gap,
+                    point: placed,
+                    in_place: 0.0,
+                });
+            }
+        }
+    }
+
+    /// Finds a small hole or notch that only these faces have, which the other's samples could miss.
+    ///
+    /// From each edge it walks out of the face, for as long as the other model goes on there and this one does not.
+    fn probe_outwards(&self, other: &Locator, to_self: &mut Gauge) {
+        for (region, placement) in self.iter() {
+            for piece in region.rings.iter().flat_map(|ring| &ring.pieces) {
+                let t = piece.path.range.at(0.47);
+                let [point, tangent, _] = piece.space_jet(&region.chart, t);
+                let normal = region.chart.normal(piece.uv(t));
+                let outward =
+                    unit(placement.vector(tangent.cross(&normal))) * piece.path.range.span().signum();
+                let (start, mut step, mut last) = (placement.point(point), 2.5 * to_self.tolerance, 0.0);
+                while let Some(beyond) = other.point_within(start + outward * step, 0.3 * step) {
+                    let distance = to_self.record(beyond);
+                    if distance <= last || distance < 0.3 * step {
+                        break;
+                    }
+                    (step, last) = (step * 1.15, distance);
+                }
+            }
+        }
+    }
+}
