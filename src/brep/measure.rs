@@ -80,7 +80,7 @@ pub(crate) fn tight_bounds(regions: &[&Region], placement: &Transform) -> Bounds
     let mut reach = |axis: usize, sign: f64| {
         let most = |bounds: &Bounds| (sign * bounds.min[axis]).max(sign * bounds.max[axis]);
         patches.sort_unstable_by(|a, b| most(&b.2).total_cmp(&most(&a.2)));
-        let height = |point: Vec3| sign * placement.point(point)[axis];
+        let height = |point: Vec3, _| sign * placement.point(point)[axis];
         let mut best = f64::NEG_INFINITY;
         for &(region, patch, ref bounds) in &patches {
             if most(bounds) <= best + negligible {

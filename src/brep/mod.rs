@@ -11,6 +11,6 @@ pub use arena::{Arena, Id};
 pub(crate) use locator::Locator;
 pub use measure::Measures;
 pub use model::*;
-pub(crate) use region::Patch;
 pub use region::Region;
+pub(crate) use region::{Effort, Patch};
 pub use sewing::{EdgeUse, SewnEdge, SewnFace, SewnShell, Topology};

@@ -1,4 +1,4 @@
-use smallvec::{SmallVec, smallvec};
+use smallvec::SmallVec;
 
 use super::Interval;
 
@@ -109,21 +109,26 @@ impl Knots {
     }
 
     /// The index of the last knot at or below `t`, among those that start a span of the domain.
+    #[inline]
     pub(crate) fn span(&self, t: f64) -> usize {
-        let Interval { start, end } = self.domain();
-        let t = t.max(start);
+        let [start, inner @ .., end] = &self.values[self.degree..=self.count()] else { return self.degree };
+        let t = t.max(*start);
         self.degree
-            + self.values[self.degree + 1..self.count()].partition_point(|&knot| knot <= t && knot < end)
+            + if t < *end {
+                inner.partition_point(|&knot| knot <= t)
+            } else {
+                inner.partition_point(|knot| knot < end)
+            }
     }
 
-    /// The index of the first control point that acts at `t`, and the basis there, with `ORDER` derivatives.
+    /// Fills an empty `basis` at `t`, with `ORDER` derivatives. Gives the first control point that acts there.
     ///
     /// Cox and de Boor's recurrence; the k-th derivative differentiates its last k steps. Outside the
     /// domain the end spans' polynomials go on.
-    #[inline]
-    pub(crate) fn basis<const ORDER: usize>(&self, t: f64) -> (usize, Basis) {
+    #[inline(always)]
+    pub(crate) fn basis<const ORDER: usize>(&self, t: f64, basis: &mut Basis) -> usize {
         let (span, degree) = (self.span(t), self.degree);
-        let mut basis: Basis = smallvec![[0.0; 3]; degree + 1];
+        basis.extend((0..=degree).map(|_| [0.0; 3]));
         let rows = &mut basis[..];
         rows[0] = [1.0, 1.0, if degree > 1 { 1.0 } else { 0.0 }];
         for step in 1..=degree {
@@ -144,7 +149,7 @@ impl Knots {
             }
             rows[step] = carried;
         }
-        (span - degree, basis)
+        span - degree
     }
 
     /// The same basis over `range`, mirrored if that runs backwards.

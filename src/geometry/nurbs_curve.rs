@@ -1,5 +1,6 @@
 use nalgebra::Vector4;
 
+use super::knots::Basis;
 use super::spline::Spline;
 use super::{Control, Interval, Knots, SplineError, Transform, Vec3};
 
@@ -48,7 +49,8 @@ impl NurbsCurve {
 
     /// The point, and `ORDER` derivatives, up to 2. The others are left zero.
     pub fn jet<const ORDER: usize>(&self, t: f64) -> [Vec3; 3] {
-        let (first, basis) = self.knots().basis::<ORDER>(t);
+        let mut basis = Basis::new();
+        let first = self.knots().basis::<ORDER>(t, &mut basis);
         let mut sums = [Vector4::zeros(); 3];
         for (control, values) in self.controls()[first..].iter().zip(&basis) {
             let control = control.homogeneous();

@@ -1,5 +1,6 @@
 use nalgebra::Vector4;
 
+use super::knots::Basis;
 use super::spline::Spline;
 use super::{Control, Domain, Jet, Knots, SplineError, Transform, Uv};
 
@@ -35,8 +36,10 @@ impl NurbsSurface {
 
     /// The point, and its derivatives up to `ORDER`, at most 2. The others are left zero.
     pub fn jet<const ORDER: usize>(&self, uv: Uv) -> Jet {
-        let (first_u, basis_u) = self.u_knots.basis::<ORDER>(uv.x);
-        let (first_v, basis_v) = self.rows.knots.basis::<ORDER>(uv.y);
+        let mut basis_u = Basis::new();
+        let mut basis_v = Basis::new();
+        let first_u = self.u_knots.basis::<ORDER>(uv.x, &mut basis_u);
+        let first_v = self.rows.knots.basis::<ORDER>(uv.y, &mut basis_v);
         let mut sums = [[Vector4::zeros(); 3]; 3];
         for (row, in_v) in (first_v..).zip(&basis_v) {
             let mut along = [Vector4::zeros(); 3];

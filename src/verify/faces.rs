@@ -3,8 +3,8 @@
 use std::collections::HashMap;
 
 use super::Deviation;
-use crate::brep::{Locator, Model, Patch, Region};
-use crate::geometry::{Bounds, Transform, Vec3, unit};
+use crate::brep::{Effort, Locator, Model, Patch, Region};
+use crate::geometry::{Bounds, Transform, Uv, Vec3, unit};
 
 /// How many of the highest samples are climbed from.
 const REFINED: usize = 24;
@@ -30,13 +30,24 @@ impl Gauge<'_> {
     /// The distance. It may be too high where it is both within the tolerance and far below the worst.
     fn measure(&mut self, point: Vec3) -> f64 {
         let good_enough = (0.5 * self.worst.distance).clamp(1e-4 * self.tolerance, self.tolerance);
-        let found = self.locator.closest(point, good_enough, self.hint);
+        let distance = self.search(point, Effort { good_enough, thorough: false });
+        // A search can stall short of the nearest point, so a new worst is checked before it is believed.
+        if distance > self.worst.distance.max(0.1 * self.tolerance) {
+            return distance.min(self.search(point, Effort { good_enough, thorough: true }));
+        }
+        distance
+    }
+
+    fn search(&mut self, point: Vec3, effort: Effort) -> f64 {
+        let found = self.locator.closest(point, effort, self.hint);
         self.hint = found.map(|(face, _)| face);
         found.map_or(f64::MAX, |(_, foot)| foot.distance)
     }
 
-    fn record(&mut self, point: Vec3) -> f64 {
-        let distance = self.measure(point);
+    /// As [`Self::measure`], for a point that is known to be within `at_most`.
+    fn record(&mut self, point: Vec3, at_most: f64) -> f64 {
+        let distance =
+            if at_most <= 1e-3 * self.tolerance { at_most } else { self.measure(point).min(at_most) };
         self.worst = self.worst.worse(Deviation { distance, point, in_place: 0.0 });
         distance
     }
@@ -88,28 +99,41 @@ impl Faces {
             hint: None,
             worst: Deviation::default(),
         });
-        self.sample(&mut to_other);
-        other.sample(&mut to_self);
+        self.sample(other, &mut to_other);
+        other.sample(self, &mut to_self);
         self.probe_outwards(&locators[1], &mut to_self);
         other.probe_outwards(&locators[0], &mut to_other);
         to_self.worst.worse(to_other.worst)
     }
 
-    fn sample(&self, gauge: &mut Gauge) {
+    fn sample(&self, other: &Self, gauge: &mut Gauge) {
+        // A copy has its faces in the same order, with the same parameters, and then needs no search.
+        let measure = |gauge: &mut Gauge, index: usize, patch: Patch, point: Vec3, shares: Uv| {
+            let (region, placement) = &self.placed[index];
+            let point = placement.point(point);
+            let twin = other.placed.get(index).and_then(|(twin, placement)| {
+                Some(placement.point(self.regions[*region].counterpart(
+                    patch,
+                    shares,
+                    &other.regions[*twin],
+                )?))
+            });
+            gauge.record(point, twin.map_or(f64::MAX, |twin| (twin - point).norm()))
+        };
         let (mut highest, mut in_place) = (Vec::new(), 0.0);
-        for (region, placement) in self.iter() {
+        for (index, (region, placement)) in self.iter().enumerate() {
             let cells = region.patches().iter().filter(|(patch, _)| matches!(patch, Patch::Cell(_))).count();
             let across = PER_FACE.div_ceil(cells.max(1)).isqrt().max(2);
             let (mut near, mut all) = (0, 0);
             for &(patch, _) in region.patches() {
                 let count = if matches!(patch, Patch::Cell(_)) { across } else { 3 };
-                let score = |point: Vec3| {
-                    let distance = gauge.record(placement.point(point));
+                let score = |point: Vec3, shares: Uv| {
+                    let distance = measure(gauge, index, patch, point, shares);
                     (near, all) = (near + usize::from(distance <= gauge.tolerance), all + 1);
                     distance
                 };
                 let best = region.sample(patch, count, score).filter(|best| best.0 > 1e-3 * gauge.tolerance);
-                highest.extend(best.map(|best| (best, region, placement, patch)));
+                highest.extend(best.map(|best| (best, region, index, patch)));
             }
             in_place += near as f64 / all.max(1) as f64;
             Self::sample_edges(region, &placement, gauge);
@@ -119,9 +143,9 @@ impl Faces {
             }
         }
         highest.sort_by(|a, b| b.0.0.total_cmp(&a.0.0));
-        for (start, region, placement, patch) in highest.into_iter().take(REFINED) {
+        for (start, region, index, patch) in highest.into_iter().take(REFINED) {
             if start.0 > 0.3 * gauge.worst.distance {
-                region.climb(patch, start, 1e-3, |point| gauge.record(placement.point(point)));
+                region.climb(patch, start, 1e-3, |point, shares| measure(gauge, index, patch, point, shares));
             }
         }
         gauge.worst.in_place = in_place / self.placed.len() as f64;
@@ -133,9 +157,7 @@ impl Faces {
         for point in edges.flat_map(|(_, edge)| edge.outline()) {
             let (placed, distance) = (placement.point(point), gauge.measure(placement.point(point)));
             if distance > gauge.worst.distance {
-                let own_gap = region
-                    .closest(point, f64::INFINITY, 0.0)
-                    .map_or(0.0, |foot| foot.distance * placement.scale());
+                let own_gap = region.nearest(point).map_or(0.0, |(_, gap)| gap * placement.scale());
                 gauge.worst = gauge.worst.worse(Deviation {
                     distance: distance - own_gap,
                     point: placed,
@@ -158,7 +180,7 @@ impl Faces {
                     unit(placement.vector(tangent.cross(&normal))) * piece.path.range.span().signum();
                 let (start, mut step, mut last) = (placement.point(point), 2.5 * to_self.tolerance, 0.0);
                 while let Some(beyond) = other.point_within(start + outward * step, 0.3 * step) {
-                    let distance = to_self.record(beyond);
+                    let distance = to_self.record(beyond, f64::MAX);
                     if distance <= last || distance < 0.3 * step {
                         break;
                     }

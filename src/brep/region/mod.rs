@@ -16,7 +16,7 @@ use std::sync::OnceLock;
 pub(crate) use chart::Chart;
 use chart::MOST_TURNS;
 pub(crate) use integrals::Integrals;
-pub(crate) use patches::{Foot, Patch};
+pub(crate) use patches::{Effort, Foot, Patch};
 pub(crate) use piece::Piece;
 pub(crate) use ring::Ring;
 use strips::Strips;

@@ -31,6 +31,25 @@ pub(crate) struct Foot {
     pub distance: f64,
 }
 
+/// How hard to search for a nearest point.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Effort {
+    /// Any point this near ends the search.
+    pub good_enough: f64,
+    /// Whether to start from many places in each patch, for surfaces that fold or stall within one.
+    pub thorough: bool,
+}
+
+impl Effort {
+    pub const PLAIN: Self = Self { good_enough: 0.0, thorough: false };
+    pub const THOROUGH: Self = Self { good_enough: 0.0, thorough: true };
+
+    /// How far boxes are searched, over the best distance so far. They may be a little too small.
+    pub fn reach(self) -> f64 {
+        if self.thorough { 1.1 } else { 1.0 }
+    }
+}
+
 impl Region {
     fn index(&self) -> &Index {
         self.patches.get_or_init(|| {
@@ -104,12 +123,20 @@ impl Region {
         (matches!(patch, Patch::Leg { .. }) || self.contains(uv)).then(|| self.chart.point(uv))
     }
 
+    /// The point of `twin` with the same parameters, if it has one. In a copy of this face it is the same point.
+    pub(crate) fn counterpart(&self, patch: Patch, shares: Uv, twin: &Self) -> Option<Vec3> {
+        let Patch::Leg { ring, leg } = patch else { return twin.point_in(patch, shares) };
+        let leg = &self.rings[ring].legs[leg];
+        let piece = twin.rings.get(ring)?.pieces.get(leg.piece?)?;
+        Some(twin.chart.point(piece.uv(piece.path.range.clamp(leg.range.at(shares.x)))))
+    }
+
     /// The greatest value of `score` on a grid of `count` points each way, and its shares.
     pub(crate) fn sample(
         &self,
         patch: Patch,
         count: usize,
-        mut score: impl FnMut(Vec3) -> f64,
+        mut score: impl FnMut(Vec3, Uv) -> f64,
     ) -> Option<(f64, Uv)> {
         let grid: Vec<_> = match patch {
             Patch::Cell(_) => {
@@ -118,8 +145,9 @@ impl Region {
             }
             Patch::Leg { .. } => Interval::UNIT.divide(count).map(|share| Uv::new(share, 0.0)).collect(),
         };
-        let scored =
-            grid.into_iter().filter_map(|shares| Some((score(self.point_in(patch, shares)?), shares)));
+        let scored = grid
+            .into_iter()
+            .filter_map(|shares| Some((score(self.point_in(patch, shares)?, shares), shares)));
         scored.max_by(|a, b| a.0.total_cmp(&b.0))
     }
 
@@ -129,7 +157,7 @@ impl Region {
         patch: Patch,
         mut best: (f64, Uv),
         finest: f64,
-        mut score: impl FnMut(Vec3) -> f64,
+        mut score: impl FnMut(Vec3, Uv) -> f64,
     ) -> (f64, Uv) {
         const MOVES: [(f64, f64); 8] = [
             (1.0, 0.0),
@@ -149,7 +177,7 @@ impl Region {
                 .map(|&(u, v)| (best.1 + Uv::new(u, v) * step).map(|share| share.clamp(0.0, 1.0)));
             let mut scored = tries
                 .filter(|&shares| shares != best.1)
-                .filter_map(|shares| Some((score(self.point_in(patch, shares)?), shares)));
+                .filter_map(|shares| Some((score(self.point_in(patch, shares)?, shares), shares)));
             match scored.find(|tried| tried.0 > best.0) {
                 Some(better) => best = better,
                 None if step > finest => step /= 3.0,
@@ -159,8 +187,8 @@ impl Region {
         best
     }
 
-    /// The nearest point, if it is nearer than `limit`. Any point within `good_enough` ends the search.
-    pub(crate) fn closest(&self, target: Vec3, mut limit: f64, good_enough: f64) -> Option<Foot> {
+    /// The nearest point, if it is nearer than `limit`.
+    pub(crate) fn closest(&self, target: Vec3, mut limit: f64, effort: Effort) -> Option<Foot> {
         let index = self.index();
         let tree = index.tree.get_or_init(|| {
             let boxes = index.patches.iter().enumerate();
@@ -170,36 +198,47 @@ impl Region {
         });
         let mut best = None;
         for (leaf, square) in tree.nearest_neighbor_iter_with_distance_2(target.into()) {
-            if square.sqrt() >= limit || limit <= good_enough {
+            if square.sqrt() >= limit * effort.reach() || limit <= effort.good_enough {
                 break;
             }
-            if let Some(foot) = self.foot_in(index.patches[leaf.data].0, target, limit) {
-                (limit, best) = (foot.distance, Some(foot));
+            let parts = if effort.thorough { 5 } else { 1 };
+            let patch = index.patches[leaf.data].0;
+            for part in 0..if matches!(patch, Patch::Cell(_)) { parts * parts } else { parts } {
+                let shares = [part % parts, part / parts]
+                    .map(|at| Interval::new(at as f64 / parts as f64, (at + 1) as f64 / parts as f64));
+                if let Some(foot) = self.foot_in(patch, shares, target, limit) {
+                    (limit, best) = (foot.distance, Some(foot));
+                }
             }
         }
         best
     }
 
-    fn foot_in(&self, patch: Patch, target: Vec3, limit: f64) -> Option<Foot> {
-        match patch {
-            Patch::Cell(domain) => {
-                let middle = self.uv_in(patch, Uv::repeat(0.5));
+    fn foot_in(&self, patch: Patch, shares: Domain, target: Vec3, limit: f64) -> Option<Foot> {
+        let part =
+            |range: Interval, at: usize| Interval::new(range.at(shares[at].start), range.at(shares[at].end));
+        let (uv, distance) = match patch {
+            Patch::Cell([in_u, in_v]) => {
+                let domain = [part(in_u, 0), part(in_v, 1)];
+                let middle = Uv::new(domain[0].middle(), domain[1].middle());
                 let (uv, distance) = descend_surface(|uv| self.chart.jet::<2>(uv), domain, middle, target);
                 // A pole lies on the rim of the parameters, and is inside the face all the same.
-                (distance < limit && self.contains(uv.lerp(&middle, 1e-10))).then_some(Foot { uv, distance })
+                (distance < limit && self.contains(uv.lerp(&middle, 1e-10))).then_some((uv, distance))?
             }
             Patch::Leg { ring, leg } => {
                 let (ring, leg) = (&self.rings[ring], &self.rings[ring].legs[leg]);
-                let piece = &ring.pieces[leg.piece?];
+                let (piece, range) = (&ring.pieces[leg.piece?], part(leg.range, 0));
                 let (t, distance) =
-                    descend_curve(|t| piece.space_jet(&self.chart, t), leg.range, leg.range.middle(), target);
-                (distance < limit).then(|| Foot { uv: piece.uv(t), distance })
+                    descend_curve(|t| piece.space_jet(&self.chart, t), range, range.middle(), target);
+                (piece.uv(t), distance)
             }
-        }
+        };
+        (distance < limit).then_some(Foot { uv, distance })
     }
 
     /// The nearest point of the face, and its distance.
     pub fn nearest(&self, target: Vec3) -> Option<(Vec3, f64)> {
-        self.closest(target, f64::INFINITY, 0.0).map(|foot| (self.chart.point(foot.uv), foot.distance))
+        self.closest(target, f64::INFINITY, Effort::THOROUGH)
+            .map(|foot| (self.chart.point(foot.uv), foot.distance))
     }
 }

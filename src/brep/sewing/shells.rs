@@ -4,7 +4,7 @@ use rstar::primitives::GeomWithData;
 use rstar::{RTree, RTreeObject};
 
 use super::{SewnShell, Topology};
-use crate::brep::Locator;
+use crate::brep::{Effort, Locator};
 use crate::geometry::{Bounds, Transform, Uv};
 
 impl Topology {
@@ -121,7 +121,7 @@ impl Topology {
         for region in faces.iter().step_by(faces.len().div_ceil(40)).map(|&face| &self.faces[face].region) {
             let patches = region.patches().iter().step_by(region.patches().len().div_ceil(5).max(1));
             for point in patches.filter_map(|(patch, _)| region.point_in(*patch, Uv::repeat(0.4))) {
-                let Some((index, foot)) = locator.closest(point, 0.0, None) else { return false };
+                let Some((index, foot)) = locator.closest(point, Effort::PLAIN, None) else { return false };
                 let nearest = &self.faces[self.shells[outer].faces[index]];
                 let chart = &nearest.region.chart;
                 let height = (point - chart.point(foot.uv)).dot(&chart.normal(foot.uv))
