@@ -52,8 +52,14 @@ pub(super) fn expand(patterns: &[PathBuf], outputs: &[PathBuf]) -> Result<Vec<In
     Ok(inputs)
 }
 
-/// The folder that a glob starts in, the rest of it, and how deep that reaches. `None` for a plain path.
-fn split_glob(pattern: &Path) -> Result<Option<(PathBuf, (GlobMatcher, usize))>, ConfigError> {
+struct Glob {
+    matcher: GlobMatcher,
+    /// How many folders down it can match.
+    depth: usize,
+}
+
+/// The folder that a glob starts in, and the rest of it. `None` for a plain path.
+fn split_glob(pattern: &Path) -> Result<Option<(PathBuf, Glob)>, ConfigError> {
     let Some(folder) = pattern.ancestors().find(|folder| folder.as_os_str().is_empty() || folder.exists())
     else {
         return Ok(None);
@@ -66,11 +72,14 @@ fn split_glob(pattern: &Path) -> Result<Option<(PathBuf, (GlobMatcher, usize))>,
     let glob = GlobBuilder::new(&text).literal_separator(true).case_insensitive(true).build();
     let matcher = glob.map_err(|cause| ConfigError::at(pattern, cause.kind()))?.compile_matcher();
     let depth = if text.contains("**") { usize::MAX } else { rest.components().count() };
-    Ok(Some((if folder.as_os_str().is_empty() { ".".into() } else { folder.into() }, (matcher, depth))))
+    Ok(Some((
+        if folder.as_os_str().is_empty() { ".".into() } else { folder.into() },
+        Glob { matcher, depth },
+    )))
 }
 
-fn walk(folder: &Path, glob: Option<(GlobMatcher, usize)>, outputs: &[PathBuf], inputs: &mut Vec<Input>) {
-    let depth = glob.as_ref().map_or(usize::MAX, |glob| glob.1);
+fn walk(folder: &Path, glob: Option<Glob>, outputs: &[PathBuf], inputs: &mut Vec<Input>) {
+    let depth = glob.as_ref().map_or(usize::MAX, |glob| glob.depth);
     let mut entries =
         WalkDir::new(folder).min_depth(1).max_depth(depth).follow_links(true).sort_by_file_name().into_iter();
     while let Some(entry) = entries.next() {
@@ -96,7 +105,7 @@ fn walk(folder: &Path, glob: Option<(GlobMatcher, usize)>, outputs: &[PathBuf], 
         if is_folder {
             entries.skip_current_dir();
         }
-        if !is_output && glob.as_ref().is_none_or(|glob| glob.0.is_match(&name)) {
+        if !is_output && glob.as_ref().is_none_or(|glob| glob.matcher.is_match(&name)) {
             inputs.push(Input { path, name, found: true, excluded });
         }
     }

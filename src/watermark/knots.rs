@@ -40,7 +40,7 @@ pub(super) fn read(knots: &Knots) -> Vec<u64> {
     let packet = |run: &[f64]| {
         run.windows(3).try_fold(0, |packet, three| {
             let level = SHARES.fraction((three[1] - three[0]) / (three[2] - three[0]));
-            (0.0..1.0).contains(&level).then(|| packet << SYMBOL_BITS | (level * LEVELS) as u64)
+            (0.0..1.0).contains(&level).then_some(packet << SYMBOL_BITS | (level * LEVELS) as u64)
         })
     };
     let mut packets: Vec<_> = values.windows(5).filter_map(packet).collect();

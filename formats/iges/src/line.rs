@@ -43,6 +43,7 @@ pub(crate) struct Line<'a> {
 
 impl<'a> Line<'a> {
     /// Finds the section letter in column 73, or else from the right, since writers and editors shift it.
+    #[inline]
     pub fn parse(text: &'a [u8]) -> Option<Self> {
         if text.len() == LINE_WIDTH
             && let Some(line) = Self::split_at(text, DATA_WIDTH)
@@ -58,6 +59,7 @@ impl<'a> Line<'a> {
             .then_some(line)
     }
 
+    #[inline]
     fn split_at(text: &'a [u8], letter: usize) -> Option<Self> {
         let section = Section::from_letter(text[letter])?;
         let sequence = u32::try_from(integer_field(&text[letter + 1..])?).ok()?;
@@ -93,11 +95,57 @@ pub(crate) fn trim_filler(text: &[u8]) -> &[u8] {
 }
 
 /// A fixed-width integer. Blank is 0.
+#[inline]
 pub(crate) fn integer_field(field: &[u8]) -> Option<i32> {
+    let bytes = match *field {
+        [a, b, c, d, e, f, g] => [b' ', a, b, c, d, e, f, g],
+        _ => field.try_into().unwrap_or_default(),
+    };
+    blanks_then_digits(u64::from_le_bytes(bytes)).or_else(|| any_integer(field))
+}
+
+/// The usual field, read eight bytes at a time: every line has one, and a directory line has ten.
+#[inline]
+fn blanks_then_digits(bytes: u64) -> Option<i32> {
+    let blanks = (bytes ^ (ONES * 0x20)).trailing_zeros() / 8;
+    eight_digits(bytes | (ONES * 0x10).unbounded_shr(64 - 8 * blanks)).map(|number| number as i32)
+}
+
+const ONES: u64 = 0x0101_0101_0101_0101;
+
+/// The number that eight bytes spell, the first byte lowest. `None` unless all are digits.
+#[inline]
+pub(crate) fn eight_digits(bytes: u64) -> Option<u32> {
+    let digits = bytes ^ (ONES * 0x30);
+    if (digits | digits.wrapping_add(ONES * 6)) & (ONES * 0xf0) != 0 {
+        return None;
+    }
+    let pairs = (digits * 10 + (digits >> 8)) & 0x00ff_00ff_00ff_00ff;
+    let fours = (pairs * 100 + (pairs >> 16)) & 0x0000_ffff_0000_ffff;
+    Some((fours.wrapping_mul(10_000) + (fours >> 32)) as u32)
+}
+
+fn any_integer(field: &[u8]) -> Option<i32> {
     let (sign, digits) = match field.trim_ascii() {
         [b'-', digits @ ..] => (-1, digits),
         [b'+', digits @ ..] | digits => (1, digits),
     };
     let add = |sum: i32, byte: &u8| byte.is_ascii_digit().then(|| 10 * sum + i32::from(byte - b'0'));
     (digits.len() <= 9).then(|| digits.iter().try_fold(0, add)).flatten().map(|number| sign * number)
+}
+
+#[cfg(test)]
+mod tests {
+    use proptest::prelude::*;
+    use proptest::test_runner::RngSeed;
+
+    proptest! {
+        #![proptest_config(ProptestConfig { rng_seed: RngSeed::Fixed(1), ..ProptestConfig::with_cases(4000) })]
+
+        #[test]
+        fn both_ways_of_reading_a_field_agree(text in "( {0,8}[0-9]{0,8}[ 0-9:/-]{8})", width in 6..=8usize) {
+            let field = &text.as_bytes()[..width];
+            prop_assert_eq!(super::integer_field(field), super::any_integer(field));
+        }
+    }
 }

@@ -31,6 +31,7 @@ impl Parameters {
     }
 
     /// The values that have not been read yet.
+    #[inline]
     pub fn rest(&self) -> &[Value] {
         &self.values[self.next..]
     }
@@ -41,7 +42,8 @@ impl Parameters {
             .then(|| self.place.warning("a string has a wrong length, and was read up to its delimiter"))
     }
 
-    fn take<T>(&mut self, default: T, what: &str, convert: fn(&Value) -> Option<T>) -> Result<T, Error> {
+    #[inline]
+    fn take<T>(&mut self, default: T, what: &str, convert: impl Fn(&Value) -> Option<T>) -> Result<T, Error> {
         let Some(value) = self.values.get(self.next) else {
             return Err(self.place.error(format!("the record ends before parameter {}", self.next.max(1))));
         };
@@ -60,6 +62,7 @@ impl Parameters {
         self.place.error(format!("parameter {} is `{}`, not {what}", self.next - 1, spelling.escape_ascii()))
     }
 
+    #[inline]
     pub fn real(&mut self) -> Result<f64, Error> {
         self.take(0.0, "a number", Value::as_real)
     }
@@ -72,12 +75,15 @@ impl Parameters {
     pub fn reals(&mut self, count: usize) -> Result<Vec<f64>, Error> {
         self.require(count)?;
         let mut reals = Vec::with_capacity(count);
-        for _ in 0..count {
+        reals.extend(self.rest()[..count].iter().map_while(Value::as_real));
+        self.next += reals.len();
+        for _ in reals.len()..count {
             reals.push(self.real()?);
         }
         Ok(reals)
     }
 
+    #[inline]
     pub fn integer(&mut self) -> Result<i64, Error> {
         self.take(0, "a whole number", Value::as_integer)
     }

@@ -8,6 +8,7 @@ use nom::sequence::terminated;
 use nom::{IResult, Parser};
 
 use crate::EntityId;
+use crate::line::eight_digits;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Delimiters {
@@ -45,6 +46,7 @@ impl Value {
         Self::Text(text.as_bytes().into())
     }
 
+    #[inline]
     pub fn as_real(&self) -> Option<f64> {
         match *self {
             Self::Integer(number) => Some(number as f64),
@@ -126,10 +128,18 @@ pub(crate) struct Record {
 
 impl Record {
     pub fn parse(text: &[u8], delimiters: Delimiters) -> Self {
-        let mut record = Self { values: Vec::with_capacity(text.len() / 12), end: None, miscounted: None };
+        let mut record =
+            Self { values: Vec::with_capacity(16 + text.len() / 10), end: None, miscounted: None };
         let mut rest = text;
         loop {
-            rest = rest.trim_ascii_start();
+            rest = skip_blanks(rest);
+            if let Some((value, [delimiter, after @ ..])) = short_number(rest)
+                && *delimiter == delimiters.parameter
+            {
+                record.values.push(value);
+                rest = after;
+                continue;
+            }
             if rest.is_empty() {
                 return record;
             }
@@ -161,6 +171,62 @@ impl Record {
         };
         (rest, value)
     }
+}
+
+/// Lines are padded with long runs of blanks.
+fn skip_blanks(mut text: &[u8]) -> &[u8] {
+    while let Some(rest) = text.strip_prefix(b"        ") {
+        text = rest;
+    }
+    text.trim_ascii_start()
+}
+
+/// A number whose digits and power of ten are both exact as doubles, so that one operation rounds it right.
+///
+/// Most numbers are such. This is faster on them than a general parser, and takes a `D` exponent in the same pass.
+#[inline]
+fn short_number(input: &[u8]) -> Option<(Value, &[u8])> {
+    const POWERS: [f64; 23] = {
+        let (mut powers, mut at) = ([1.0; 23], 1);
+        while at < powers.len() {
+            powers[at] = powers[at - 1] * 10.0;
+            at += 1;
+        }
+        powers
+    };
+    fn digits(rest: &mut &[u8], number: &mut u64) -> usize {
+        let length = rest.len();
+        while let Some((eight, after)) = rest.split_first_chunk()
+            && let Some(value) = eight_digits(u64::from_le_bytes(*eight))
+        {
+            (*number, *rest) = (number.wrapping_mul(100_000_000).wrapping_add(value.into()), after);
+        }
+        while let [digit @ b'0'..=b'9', after @ ..] = rest {
+            (*number, *rest) = (number.wrapping_mul(10).wrapping_add(u64::from(digit - b'0')), after);
+        }
+        length - rest.len()
+    }
+    let (negative, mut rest) = if let [b'-', rest @ ..] = input { (true, rest) } else { (false, input) };
+    let mut mantissa = 0;
+    let whole = digits(&mut rest, &mut mantissa);
+    let [b'.', after @ ..] = rest else {
+        let integer = if negative { (mantissa as i64).wrapping_neg() } else { mantissa as i64 };
+        return ((1..15).contains(&whole) && !(negative && integer == 0))
+            .then_some((Value::Integer(integer), rest));
+    };
+    rest = after;
+    let fraction = digits(&mut rest, &mut mantissa);
+    let mut exponent = -(fraction as i64);
+    if let [b'E' | b'D' | b'e' | b'd', after @ ..] = rest {
+        let (sign, mut stated) = (if after.first() == Some(&b'-') { -1 } else { 1 }, 0);
+        rest = if let [b'-' | b'+', after @ ..] = after { after } else { after };
+        (1..4).contains(&digits(&mut rest, &mut stated)).then_some(())?;
+        exponent += sign * stated as i64;
+    }
+    ((1..20).contains(&(whole + fraction)) && mantissa < 1 << 53).then_some(())?;
+    let power = POWERS.get(exponent.unsigned_abs() as usize)?;
+    let size = if exponent < 0 { mantissa as f64 / power } else { mantissa as f64 * power };
+    Some((Value::Real(if negative { -size } else { size }), rest))
 }
 
 fn ends_field(rest: &[u8], delimiters: Delimiters) -> bool {
@@ -274,6 +340,11 @@ mod tests {
 
     proptest! {
         #![proptest_config(ProptestConfig { rng_seed: RngSeed::Fixed(1), ..ProptestConfig::with_cases(4000) })]
+
+        #[test]
+        fn short_numbers_round_as_the_standard_library_does(text in "-?[0-9]{0,9}\\.[0-9]{1,12}(E[-+]?[0-9]{1,2})?") {
+            prop_assert_eq!(&values(&format!("{text},"))[0], &Value::Real(text.parse().unwrap()));
+        }
 
         #[test]
         fn reals_read_back_to_the_same_bits(number in any::<f64>().prop_filter("finite", |x| x.is_finite())) {

@@ -1,9 +1,10 @@
 //! The state of one import, and what all kinds of entity need of it.
 
-use std::collections::{BTreeMap, HashMap};
+use std::collections::BTreeMap;
 use std::fmt::Display;
 
 use brepress_iges::{Document, EntityId, Error, Parameters};
+use foldhash::HashMap;
 use nalgebra::Matrix3;
 
 use super::graph::{Holders, holders};
@@ -73,17 +74,17 @@ impl<'a> Importer<'a> {
             holders: holders(document)?,
             world,
             among_parameters,
-            curves: HashMap::new(),
-            sheets: HashMap::new(),
-            parts: HashMap::new(),
+            curves: HashMap::default(),
+            sheets: HashMap::default(),
+            parts: HashMap::default(),
             lists: Lists::default(),
             has_names: document
                 .ids()
                 .map(|id| document.directory(id))
                 .any(|entry| (entry.kind, entry.form) == (406, 15)),
-            colours: HashMap::new(),
-            matrices: HashMap::new(),
-            interned: HashMap::new(),
+            colours: HashMap::default(),
+            matrices: HashMap::default(),
+            interned: HashMap::default(),
             read: vec![false; document.ids().len()],
             budget: Budget::new(document.ids().len() + document.size() / 100),
         })

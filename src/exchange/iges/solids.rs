@@ -1,9 +1,9 @@
 //! Solids (186), and the shells, loops, edges and vertices that they are made of.
 
-use std::collections::HashMap;
 use std::sync::Arc;
 
 use brepress_iges::{EntityId, Error};
+use foldhash::HashMap;
 
 use super::importer::{Importer, Placement, Problem, vector};
 use crate::brep::{Body, BodyKind, Coedge, Edge, EdgeId, FaceId, Loop, Stretch, Style, VertexId};
