@@ -35,12 +35,15 @@ pub struct Model {
 pub enum Entity {
     /// The pointer to a directory entry.
     Iges(u32),
+    /// An instance name.
+    Step(u64),
 }
 
 impl fmt::Display for Entity {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
         match self {
             Self::Iges(pointer) => write!(f, "D{pointer}"),
+            Self::Step(id) => write!(f, "#{id}"),
         }
     }
 }
@@ -87,12 +90,14 @@ pub struct Coedge {
     pub reversed: bool,
 }
 
-/// One boundary of a face, in space, among the surface's parameters, or both. With neither, it is a single point.
+/// One boundary of a face, in space, among the surface's parameters, or both.
 #[derive(Clone, Debug, Default)]
 pub struct Loop {
     pub edges: Vec<Coedge>,
     /// Not always one for each edge.
     pub trims: Vec<Stretch>,
+    /// A vertex that is a boundary by itself, as the tip of a cone is.
+    pub point: Option<Vec3>,
 }
 
 #[derive(Clone, Debug)]

@@ -34,7 +34,7 @@ pub(super) fn between(curve: &Segment, start: Vec3, end: Vec3, is_loop: bool) ->
     let range = Interval::new(snapped(start, first, curve.range.start), snapped(end, last, curve.range.end));
     let (from, to) = (curve.range.fraction(range.start), curve.range.fraction(range.end));
     let is_closed = (first - last).norm() <= 1e-3 * size;
-    if !is_closed || (from < to && !is_loop) {
+    if !is_closed || to - from > if is_loop { 0.5 } else { 0.0 } {
         return if from == to { curve.clone() } else { curve.over(range) };
     }
     let parts = [Interval::new(range.start, curve.range.end), Interval::new(curve.range.start, range.end)];

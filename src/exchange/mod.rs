@@ -3,6 +3,7 @@
 mod edges;
 mod iges;
 mod problem;
+mod step;
 
 use std::collections::BTreeMap;
 
@@ -18,10 +19,14 @@ pub const MAX_PLACED: u64 = 20_000_000;
 pub enum Error {
     #[error("the file is empty")]
     Empty,
-    #[error("not an IGES file: its first line has no section letter in column 73")]
+    #[error(
+        "not a CAD file: line 1 has neither STEP's `ISO-10303-21;` nor IGES's section letter in column 73"
+    )]
     UnknownFormat,
     #[error("{0}")]
     Iges(#[from] brepress_iges::Error),
+    #[error("{0}")]
+    Step(#[from] brepress_step::Error),
     #[error("its instances come to more than the limit of {MAX_PLACED} faces, curves and placements")]
     TooManyPlaced,
 }
@@ -31,12 +36,17 @@ pub enum Error {
 #[non_exhaustive]
 pub enum Format {
     Iges,
+    Step,
 }
 
 impl Format {
     /// By content, in any encoding, and through gzip.
     pub fn of(bytes: &[u8]) -> Option<Self> {
-        brepress_iges::is_iges(bytes).then_some(Self::Iges)
+        if brepress_step::is_step(bytes) {
+            Some(Self::Step)
+        } else {
+            brepress_iges::is_iges(bytes).then_some(Self::Iges)
+        }
     }
 }
 
@@ -68,6 +78,7 @@ pub struct CadFile {
 #[derive(Clone, Debug)]
 enum Source {
     Iges(iges::Source),
+    Step(step::Source),
 }
 
 impl CadFile {
@@ -76,6 +87,9 @@ impl CadFile {
         let (model, header, source) = match Format::of(&bytes) {
             Some(Format::Iges) => {
                 iges::read(bytes).map(|(model, header, source)| (model, header, Source::Iges(source)))?
+            }
+            Some(Format::Step) => {
+                step::read(bytes).map(|(model, header, source)| (model, header, Source::Step(source)))?
             }
             None if bytes.trim_ascii().is_empty() => return Err(Error::Empty),
             None => return Err(Error::UnknownFormat),
@@ -92,8 +106,23 @@ impl CadFile {
 
     /// The file, with the model's edited curves and surfaces written over their entities. All others stay as they were.
     pub fn into_bytes(self) -> Result<Vec<u8>, Error> {
+        self.write_back().map(|(bytes, _)| bytes)
+    }
+
+    /// As [`Self::into_bytes`], with what the edits cost the file, such as its signature.
+    pub fn write_back(self) -> Result<(Vec<u8>, Vec<String>), Error> {
         match self.source {
-            Source::Iges(source) => Ok(source.write_back(&self.model)?),
+            Source::Iges(source) => Ok((source.write_back(&self.model)?, Vec::new())),
+            Source::Step(source) => Ok(source.write_back(&self.model)?),
         }
+    }
+}
+
+/// A CAD system's name and its translator's, each once.
+fn join_names(system: String, translator: String) -> String {
+    match (translator.contains(&system), system.contains(&translator)) {
+        (true, _) => translator,
+        (_, true) => system,
+        _ => format!("{system}, {translator}"),
     }
 }

@@ -165,7 +165,8 @@ impl<'a> Job<'a> {
             }
             Err(cause) => return Err(text(cause)),
         };
-        let bytes = file.into_bytes().map_err(text)?;
+        let (bytes, warnings) = file.write_back().map_err(text)?;
+        self.warn(warnings.into_iter());
         if written.is_some()
             && watermark::read_stamp(&CadFile::read(bytes.clone()).map_err(text)?.model, key).as_deref()
                 != written

@@ -1,6 +1,6 @@
 //! Places a face's rings so that a point is in the face if it is inside an odd number of them.
 
-use super::chart::{Chart, compose};
+use super::chart::{Chart, Pole, compose};
 use super::ring::Ring;
 use crate::brep::Face;
 use crate::geometry::{Surface, Uv};
@@ -59,7 +59,17 @@ pub(super) fn lay_out(
     let (level, high) = if bands.len() % 2 == 0 {
         (bands.iter().map(|ring| ring.extent(across).start).fold(f64::INFINITY, f64::min), false)
     } else {
-        let poles: Vec<_> = chart.poles_across(across).collect();
+        let mut poles: Vec<_> = chart.poles_across(across).collect();
+        let tips: Vec<_> = face
+            .loops
+            .iter()
+            .filter(|boundary| boundary.edges.is_empty())
+            .filter_map(|boundary| boundary.point)
+            .collect();
+        let is_tip = |pole: &&Pole| tips.iter().any(|tip| (tip - pole.point).norm() <= chart.tolerance);
+        if poles.iter().any(is_tip) {
+            poles.retain(is_tip);
+        }
         let high =
             if let [pole] = poles[..] { pole.high } else { lowest.is_some_and(|ring| face_is_high(ring)) };
         (if high { chart.domain[across].end } else { chart.domain[across].start }, high)

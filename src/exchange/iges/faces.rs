@@ -142,7 +142,7 @@ impl Importer<'_> {
             .extend(causes.into_iter().map(|cause| format!("{cause}: its loop's other curves were taken")));
         let edge =
             |stretch| Coedge { edge: self.model.edges.add(Edge { stretch, ends: None }), reversed: false };
-        Ok(Loop { edges: stretches.into_iter().map(edge).collect(), trims })
+        Ok(Loop { edges: stretches.into_iter().map(edge).collect(), trims, point: None })
     }
 
     pub fn trims(&mut self, curves: &[EntityId]) -> Result<Vec<Stretch>, Problem> {

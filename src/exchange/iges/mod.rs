@@ -34,13 +34,7 @@ pub(super) fn read(bytes: Vec<u8>) -> Result<(Model, Header, Source), Error> {
     let (system, writer) = (text(&global.system), text(&global.writer));
     let header = Header {
         format: Format::Iges,
-        writer: if writer.contains(&system) {
-            writer
-        } else if system.contains(&writer) {
-            system
-        } else {
-            format!("{system}, {writer}")
-        },
+        writer: super::join_names(system, writer),
         product: text(&global.product),
         author: text(&global.author),
         organisation: text(&global.organisation),

@@ -54,11 +54,12 @@ impl Importer<'_> {
     pub fn solid_loop(&mut self, id: EntityId, parent: Placement) -> Result<Loop, Problem> {
         let placement = self.enter(id, parent)?;
         let (mut record, mut edges, mut trims) = (self.open(id)?, Vec::new(), Vec::new());
+        let mut point = None;
         for _ in 0..record.count(5)? {
             let (is_vertex, item) = (record.integer()? == 1, (record.pointer()?, record.integer()?));
             let reversed = record.integer()? == 0;
             if is_vertex {
-                self.vertex(item, placement)?;
+                point = Some(self.vertex(item, placement).map(|vertex| self.model.vertices[vertex])?);
             } else {
                 edges.push(Coedge { edge: self.edge(item, placement)?, reversed });
             }
@@ -68,7 +69,7 @@ impl Importer<'_> {
             }
         }
         let trims = self.trims(&trims);
-        Ok(Loop { edges, trims: logged(trims, &mut self.model.warnings)?.unwrap_or_default() })
+        Ok(Loop { edges, trims: logged(trims, &mut self.model.warnings)?.unwrap_or_default(), point })
     }
 
     fn edge(&mut self, item: Item, parent: Placement) -> Result<EdgeId, Problem> {

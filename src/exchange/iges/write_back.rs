@@ -52,7 +52,7 @@ impl Source {
         }
         for (entity, copies) in copies.into_iter().filter(|(_, copies)| copies.iter().any(|copy| copy.edited))
         {
-            let Entity::Iges(pointer) = entity;
+            let Entity::Iges(pointer) = entity else { continue };
             let id = self
                 .document
                 .resolve(pointer as i32)

@@ -1,0 +1,50 @@
+//! STEP entities to a model, and edits back to them.
+
+mod curves;
+mod extras;
+mod faces;
+mod importer;
+mod items;
+mod products;
+mod record;
+mod splines;
+mod structure;
+mod style;
+mod surfaces;
+mod units;
+mod write_back;
+
+use brepress_step::{Document, Error};
+
+use super::{Format, Header};
+use crate::brep::Model;
+use importer::{Importer, Scales};
+
+/// What writing back needs.
+#[derive(Clone, Debug)]
+pub(super) struct Source {
+    document: Document,
+    scales: Scales,
+}
+
+pub(super) fn read(bytes: Vec<u8>) -> Result<(Model, Header, Source), Error> {
+    let document = Document::from_bytes(bytes)?;
+    let mut importer = Importer::new(&document);
+    importer.read_styles()?;
+    importer.import_products()?;
+    let stated = document.header();
+    let root = importer.model.root().and_then(|root| importer.model.parts[root].name.as_deref());
+    let header = Header {
+        format: Format::Step,
+        writer: super::join_names(stated.originating_system.trim().into(), stated.preprocessor.trim().into()),
+        product: root.unwrap_or(&stated.name).into(),
+        author: stated.author.trim().into(),
+        organisation: stated.organisation.trim().into(),
+        date: stated.time_stamp.clone(),
+        units: importer.unit_names(),
+        entities: document.len(),
+        extras: importer.extras(),
+    };
+    let Importer { model, scales, .. } = importer;
+    Ok((model, header, Source { document, scales }))
+}
