@@ -3,6 +3,7 @@
 mod arena;
 mod locator;
 mod measure;
+mod meshing;
 mod model;
 mod region;
 mod sewing;
@@ -10,7 +11,8 @@ mod sewing;
 pub use arena::{Arena, Id};
 pub(crate) use locator::Locator;
 pub use measure::Measures;
+pub use meshing::{FaceMesh, Fineness, Mesh};
 pub use model::*;
 pub use region::Region;
-pub(crate) use region::{Effort, Patch};
+pub(crate) use region::{Chart, Effort, Patch, Piece, Step, Trim};
 pub use sewing::{EdgeUse, SewnEdge, SewnFace, SewnShell, Topology};

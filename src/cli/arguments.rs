@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 
 use brepress::Length;
-use brepress::pipeline::{Action, ConfigError, Output, Pipeline, Stage};
+use brepress::pipeline::{Action, ConfigError, Output, OutputFormat, Pipeline, Stage};
 use clap::{ArgGroup, Args, Parser, Subcommand};
 
 const AFTER_HELP: &str = "\
@@ -60,6 +60,28 @@ pub enum Command {
         /// Add area, volume and box, in millimetres, and the edges after sewing
         #[arg(long)]
         measure: bool,
+    },
+    /// Write a part as .igs, .iges, .step, .stp, .stpZ, .glb or .stl, by the output's ending
+    Convert {
+        #[command(flatten)]
+        files: Files,
+        /// The format, where the output is a folder or -
+        #[arg(long, value_name = "ENDING", ignore_case = true, value_parser = OutputFormat::NAMES)]
+        to: Option<String>,
+        /// Write IGES solids (186) where faces close, not trimmed surfaces (144)
+        #[arg(long)]
+        solids: bool,
+        /// How far a mesh may be from the surfaces: 0.01mm, 0.001in, 0.1% [default: 0.02%]
+        #[arg(long)]
+        tolerance: Option<Length>,
+    },
+    /// Write one HTML page that shows a part in 3D, offline
+    View {
+        #[command(flatten)]
+        files: Files,
+        /// How far the mesh may be from the surfaces: 0.01mm, 0.001in, 0.1% [default: 0.02%]
+        #[arg(long)]
+        tolerance: Option<Length>,
     },
     /// Compress to .bpz, from which unpack gives every byte back
     Pack(Files),
@@ -118,6 +140,16 @@ impl Command {
             Self::Info { inputs, measure } => {
                 (inputs, Stage { action: Action::Info { measure }, output: None })
             }
+            Self::Convert { files, to, solids, tolerance } => {
+                let (named, ending) = (to.as_deref().and_then(OutputFormat::named), OutputFormat::of(&files.output));
+                let format = match (named, ending) {
+                    (Some(named), Some(ending)) if named != ending => Err("its ending and --to name different formats".into()),
+                    _ => named.or(ending).ok_or(format!("end it in one of {}, or give --to", OutputFormat::NAMES.join(", "))),
+                };
+                let format = format.map_err(|cause| ConfigError(format!("{}: {cause}", files.output.display())))?;
+                writing(Action::Convert { format, solids, tolerance }, files)
+            }
+            Self::View { files, tolerance } => writing(Action::Convert { format: OutputFormat::Html, solids: false, tolerance }, files),
             Self::Pack(files) => writing(Action::Pack, files),
             Self::Unpack(files) => writing(Action::Unpack, files),
             Self::Stamp { files, key, message } => {

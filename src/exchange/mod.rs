@@ -1,11 +1,14 @@
 //! From a file's bytes to a [`Model`], and back.
 
 mod edges;
+mod export;
 mod iges;
 mod problem;
 mod step;
 
 use std::collections::BTreeMap;
+
+pub use export::{DEFAULT_CHORD, Exported, Target};
 
 use crate::brep::Model;
 
@@ -29,6 +32,12 @@ pub enum Error {
     Step(#[from] brepress_step::Error),
     #[error("its instances come to more than the limit of {MAX_PLACED} faces, curves and placements")]
     TooManyPlaced,
+    #[error("there is nothing to write: {0}")]
+    NoShape(String),
+    #[error("the tolerance of {tolerance} mm is finer than the limit for a mesh of this size, {least:.1e} mm")]
+    TooFine { tolerance: f64, least: f64 },
+    #[error("{0}")]
+    Mesh(#[from] brepress_mesh::Error),
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, serde::Serialize)]
@@ -65,6 +74,20 @@ pub struct Header {
     pub entities: usize,
     /// The entities that the model has no place for, such as drawings and notes, counted by type.
     pub extras: BTreeMap<String, usize>,
+}
+
+impl Header {
+    /// The date as `2025-01-31T12:00:00`. A new file keeps its source's, so that the same input gives the same bytes.
+    fn iso_date(&self) -> String {
+        let mut digits: String = self.date.chars().filter(char::is_ascii_digit).collect();
+        if self.date.find('.') == Some(6) {
+            digits.insert_str(0, "19");
+        }
+        let is_sound = digits.len() >= 14 && ["19", "20"].contains(&&digits[..2]) && ("01".."13").contains(&&digits[4..6]);
+        let digits = if is_sound { &digits } else { "19700101000000" };
+        let [year, month, day, hour, minute, second] = [0..4, 4..6, 6..8, 8..10, 10..12, 12..14].map(|field| &digits[field]);
+        format!("{year}-{month}-{day}T{hour}:{minute}:{second}")
+    }
 }
 
 /// A file, and the model that was read from it.

@@ -26,6 +26,7 @@ mod projector;
 pub(crate) mod quadrature;
 mod root;
 mod segment;
+mod simplify;
 mod spline;
 mod surface;
 #[cfg(test)]

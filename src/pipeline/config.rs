@@ -7,11 +7,11 @@ use brepress_text::TextReader;
 use toml::de::DeTable;
 
 use super::table::{Source, Table};
-use super::{Action, ConfigError, Output, Pipeline, Stage};
+use super::{Action, ConfigError, Output, OutputFormat, Pipeline, Stage};
 use crate::watermark::{self, MAX_MESSAGE_BYTES};
 
 const MOST_BYTES: u64 = 1 << 20;
-const KINDS: [&str; 5] = ["info", "stamp", "pack", "unpack", "verify"];
+const KINDS: [&str; 7] = ["info", "convert", "view", "stamp", "pack", "unpack", "verify"];
 
 impl Pipeline {
     /// Reads a pipeline.toml. Its paths are relative to its folder.
@@ -61,6 +61,8 @@ fn stage(table: &Table) -> Result<Stage, ConfigError> {
     let kind = table.choice("kind", &KINDS)?;
     let options: &[&str] = match kind {
         Some("info") => &["measure"],
+        Some("convert") => &["output", "to", "solids", "tolerance"],
+        Some("view") => &["output", "tolerance"],
         Some("stamp") => &["output", "key", "create_key", "message", "optional"],
         Some("verify") => &["original", "key", "tolerance"],
         Some(_) => &["output"],
@@ -85,6 +87,16 @@ fn stage(table: &Table) -> Result<Stage, ConfigError> {
                 optional: table.flag("optional")?,
             }
         }
+        Some(kind @ ("convert" | "view")) => {
+            let named = table.choice("to", &OutputFormat::NAMES)?.and_then(OutputFormat::named);
+            let format = if kind == "view" { OutputFormat::Html } else { table.required("to", named)? };
+            let (solids, tolerance) = (table.flag("solids")?, table.length("tolerance")?);
+            format.target(solids, tolerance).map_err(|cause| table.error(if solids { "solids" } else { "tolerance" }, cause))?;
+            if !format.is_exact() {
+                table.required("output", table.text("output")?)?;
+            }
+            Action::Convert { format, solids, tolerance }
+        }
         Some("pack") => Action::Pack,
         Some("unpack") => Action::Unpack,
         _ => Action::Verify {
@@ -98,7 +110,9 @@ fn stage(table: &Table) -> Result<Stage, ConfigError> {
 
 fn check_order(earlier: &[Stage], next: &Action) -> Result<(), &'static str> {
     let last_change = earlier.iter().map(|stage| &stage.action).rfind(|action| action.changes_bytes());
+    let is_stamped = earlier.iter().any(|stage| matches!(stage.action, Action::Stamp { .. }));
     match (last_change, next) {
+        (_, Action::Convert { format, .. }) if is_stamped && format.is_exact() => Err("converting may lose the stamp: convert first, then stamp"),
         (Some(Action::Pack), Action::Pack) => Err("the parts are packed already"),
         (Some(last), Action::Unpack) if !matches!(last, Action::Pack) => {
             Err("nothing is packed here: put a pack stage before it")

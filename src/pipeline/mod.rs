@@ -2,6 +2,7 @@
 
 mod batch;
 mod config;
+mod formats;
 mod inputs;
 mod job;
 mod keys;
@@ -13,6 +14,7 @@ mod wrappers;
 use std::path::{Path, PathBuf};
 
 pub use batch::{Batch, Progress};
+pub use formats::OutputFormat;
 pub use keys::create_key;
 pub use report::{Outcome, StageResult, Status, Written};
 
@@ -21,7 +23,7 @@ use crate::Length;
 /// A mistake in what was asked for. No input has been processed.
 #[derive(Debug, thiserror::Error)]
 #[error("{0}")]
-pub struct ConfigError(String);
+pub struct ConfigError(pub String);
 
 impl ConfigError {
     fn at(path: &Path, cause: impl std::fmt::Display) -> Self {
@@ -66,6 +68,14 @@ pub enum Action {
         /// Whether a part with no room goes on unstamped, with a warning.
         optional: bool,
     },
+    /// To another format, or to the page of `view`.
+    Convert {
+        format: OutputFormat,
+        /// Whether IGES holds solids (186) where faces close.
+        solids: bool,
+        /// The chord tolerance of a mesh.
+        tolerance: Option<Length>,
+    },
     Pack,
     Unpack,
     Verify {
@@ -81,6 +91,8 @@ impl Action {
         match self {
             Self::Info { .. } => "info",
             Self::Stamp { .. } => "stamp",
+            Self::Convert { format: OutputFormat::Html, .. } => "view",
+Self::Convert { .. } => "convert",
             Self::Pack => "pack",
             Self::Unpack => "unpack",
             Self::Verify { .. } => "verify",

@@ -32,14 +32,19 @@ pub(super) fn real_path(path: &Path) -> PathBuf {
 }
 
 impl Action {
+    /// Whether later stages get its result. A mesh or a page is made on the side.
     pub(super) fn changes_bytes(&self) -> bool {
-        !matches!(self, Self::Info { .. } | Self::Verify { .. })
+        match self {
+            Self::Convert { format, .. } => format.is_exact(),
+            _ => !matches!(self, Self::Info { .. } | Self::Verify { .. }),
+        }
     }
 
     /// The name of a file after this stage.
     fn rename(&self, name: PathBuf) -> PathBuf {
         match self {
             Self::Pack => name.with_added_extension("bpz"),
+            Self::Convert { format, .. } => format.rename(name),
             Self::Unpack => without_ending(name, &["bpz"]),
             Self::Stamp { .. } => without_ending(without_ending(name, &["bpz"]), &["zip"]),
             Self::Info { .. } | Self::Verify { .. } => name,
@@ -53,10 +58,11 @@ pub(super) fn destinations(stages: &[Stage], input: &Input, alone: bool) -> Vec<
         |path: &Path| path.is_dir() || path.to_string_lossy().ends_with(std::path::is_separator);
     let mut name = input.name.clone();
     let destination = |stage: &Stage| {
-        name = stage.action.rename(std::mem::take(&mut name));
+        let own = stage.action.rename(name.clone());
+if stage.action.changes_bytes() { name.clone_from(&own); }
         Some(match stage.output.as_ref()? {
             Output::FileOrFolder(path) if alone && !names_folder(path) => path.clone(),
-            Output::Folder(folder) | Output::FileOrFolder(folder) => folder.join(&name),
+            Output::Folder(folder) | Output::FileOrFolder(folder) => folder.join(own),
         })
     };
     stages.iter().map(destination).collect()

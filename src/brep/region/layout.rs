@@ -3,7 +3,7 @@
 use super::chart::{Chart, Pole, compose};
 use super::ring::Ring;
 use crate::brep::Face;
-use crate::geometry::{Surface, Uv};
+use crate::geometry::{Domain, Surface, Uv};
 
 /// Closes the rings that wind round the surface, and adds a frame if the others are only holes.
 ///
@@ -25,10 +25,11 @@ pub(super) fn lay_out(
     };
     let is_hole =
         |ring: &Ring| (face.oriented || crosses_seam(ring)) && (ring.signed_area() > 0.0) == face.clockwise;
-    if let Some(frame) = face.frame {
+    let is_whole = |frame: Domain| chart.is_closed() && (0..2).all(|at| frame[at].length() > 0.9999 * chart.domain[at].length());
+    if let Some(frame) = face.frame.filter(|&frame| rings.is_empty() || winding.is_some() || !is_whole(frame)) {
         rings.insert(0, Ring::frame(chart, frame));
-    } else if chart.is_closed() && winding.is_none() && rings.iter().all(is_hole) {
-        rings.insert(0, Ring::frame(chart, chart.domain));
+    } else if chart.is_closed() && winding.is_none() && (face.frame.is_some() || rings.iter().all(is_hole)) {
+        rings.insert(0, if rings.is_empty() { Ring::frame(chart, chart.domain) } else { Ring::everything(chart) });
     } else if rings.is_empty() {
         return Err("its boundary has no length".into());
     }

@@ -3,6 +3,7 @@
 mod chain;
 mod chart;
 mod integrals;
+mod islands;
 mod layout;
 mod outline;
 mod patches;
@@ -10,16 +11,19 @@ mod piece;
 mod projection;
 mod ring;
 mod strips;
+mod window;
 
 use std::sync::OnceLock;
 
-pub(crate) use chart::Chart;
+pub(crate) use chart::{Chart, compose};
 use chart::MOST_TURNS;
 pub(crate) use integrals::Integrals;
+pub(crate) use islands::Trim;
 pub(crate) use patches::{Effort, Foot, Patch};
 pub(crate) use piece::Piece;
 pub(crate) use ring::Ring;
 use strips::Strips;
+pub(crate) use window::{Step, Window};
 
 use super::{FaceId, Model};
 use crate::geometry::{Domain, Interval, Segment, Surface, Uv, Vec3, descend_curve};
@@ -69,7 +73,7 @@ impl Region {
         orient(&chart, &mut rings, extent, &counter_clockwise);
         let cuts = [0, 1].map(|direction| chart.divisions(direction, extent[direction]));
         for ring in &mut rings {
-            (0..2).for_each(|direction| ring.cut(direction, &cuts[direction]));
+            (0..2).for_each(|direction| ring.cut(direction, &cuts[direction], 1e-9 * extent[direction].length()));
         }
         Ok(Self { chart, rings, cuts, faults, strips: OnceLock::new(), patches: OnceLock::new() })
     }
@@ -106,7 +110,7 @@ impl Region {
         ring.pieces
             .iter()
             .enumerate()
-            .map(|(index, piece)| piece.in_space(&self.chart, cuts(index)))
+            .map(|(index, piece)| self.in_space(piece, cuts(index)))
             .collect()
     }
 

@@ -12,6 +12,8 @@ pub(crate) struct Leg {
     pub piece: Option<usize>,
     pub range: Interval,
     pub ends: [Uv; 2],
+    /// Whether it only closes the polygon, and bounds nothing on the surface.
+    pub closing: bool,
 }
 
 #[derive(Clone, Debug)]
@@ -38,6 +40,12 @@ impl Ring {
         ring.legs.iter_mut().for_each(|leg| leg.piece = leg.piece.and_then(renumbered));
         ring.pieces.retain(|side| !side.is_point(chart));
         ring
+    }
+
+    /// The whole of a closed surface, round holes that may lie across its seams.
+    pub fn everything(chart: &Chart) -> Self {
+        let legs = Self::frame(chart, chart.domain).legs.into_iter().map(|leg| Leg { piece: None, closing: true, ..leg });
+        Self { pieces: Vec::new(), winding: Uv::zeros(), legs: legs.collect() }
     }
 
     /// `clockwise` says on which side the face lies, which decides the way round a pole.
@@ -134,7 +142,7 @@ impl Ring {
             legs.extend(parts.map(|(range, ends)| Leg {
                 piece: Some(index),
                 range,
-                ends: [ends[0], ends[1]],
+                ends: [ends[0], ends[1]], closing: false,
             }));
         }
         if let Some((first, last)) = legs.first().zip(legs.last()) {
@@ -150,12 +158,11 @@ impl Ring {
         let (start, end) = (self.legs[0].ends[0], self.legs[self.legs.len() - 1].ends[1]);
         let foot = |uv: Uv| compose(direction, uv[direction] + 0.013_7 * self.winding[direction], level);
         let corners = [end, foot(end), foot(start), start];
-        self.legs.extend(corners.windows(2).filter_map(|pair| Leg::bridge(pair[0], pair[1])));
+        self.legs.extend(corners.windows(2).filter_map(|pair| Some(Leg { closing: true, ..Leg::bridge(pair[0], pair[1])? })));
     }
 
-    /// Splits the legs where they cross rising `cuts` of the parameter `direction`.
-    pub fn cut(&mut self, direction: usize, cuts: &[f64]) {
-        let slack = 1e-9 * (cuts[cuts.len() - 1] - cuts[0]);
+    /// Splits the legs where they cross rising `cuts` of the parameter `direction`, further than `slack` from their ends.
+    pub fn cut(&mut self, direction: usize, cuts: &[f64], slack: f64) {
         let mut legs = Vec::with_capacity(self.legs.len());
         for &leg in &self.legs {
             let (mut rest, span) = (leg, Interval::new(leg.ends[0][direction], leg.ends[1][direction]));
@@ -237,7 +244,7 @@ impl Ring {
 
 impl Leg {
     fn bridge(start: Uv, end: Uv) -> Option<Self> {
-        (start != end).then_some(Self { piece: None, range: Interval::UNIT, ends: [start, end] })
+        (start != end).then_some(Self { piece: None, range: Interval::UNIT, ends: [start, end], closing: false })
     }
 }
 

@@ -9,7 +9,7 @@ mod strands;
 use strands::Strands;
 
 use super::region::Integrals;
-use super::{Body, BodyKind, FaceId, Model, Region};
+use super::{Body, BodyKind, FaceId, Model, Region, Style};
 use crate::geometry::{Interval, Segment, Vec3, angle_between};
 
 /// A body's faces, joined along their edges. Its indices are into its own lists.
@@ -116,6 +116,17 @@ impl Topology {
         let signed =
             |shell: &SewnShell| Some(if shell.void_of.is_some() { -shell.volume? } else { shell.volume? });
         self.declared_volume.or_else(|| self.shells.iter().filter_map(signed).reduce(|a, b| a + b))
+    }
+
+    /// What all of a shell's faces have in common. Loose faces carry their body's name and colour so.
+    pub(crate) fn common_style(&self, model: &Model, shell: &SewnShell) -> Style {
+        let styles = shell.faces.iter().map(|&face| model.faces[self.faces[face].face].style.clone());
+        let common = styles.reduce(|a, b| Style {
+            name: a.name.filter(|name| Some(name) == b.name.as_ref()),
+            colour: a.colour.filter(|&colour| Some(colour) == b.colour),
+            ..Style::default()
+        });
+        common.unwrap_or_default()
     }
 
     pub fn free_edges(&self) -> usize {

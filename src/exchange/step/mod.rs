@@ -19,6 +19,7 @@ use brepress_step::{Document, Error};
 use super::{Format, Header};
 use crate::brep::Model;
 use importer::{Importer, Scales};
+pub(super) use write_back::{Spline, spline_parts};
 
 /// What writing back needs.
 #[derive(Clone, Debug)]

@@ -11,7 +11,7 @@ use crate::brep::{Entity, Model};
 use crate::geometry::{Control, Curve, Knots, Surface, Vec3};
 
 /// A B-spline's knots in each direction, and its control points with u fastest.
-pub(super) type Spline<'a> = (Vec<&'a Knots>, &'a [Control]);
+pub type Spline<'a> = (Vec<&'a Knots>, &'a [Control]);
 
 impl Source {
     /// The bytes, and what the patch made the file warn of.
@@ -96,7 +96,7 @@ fn rewrite(document: &mut Document, id: EntityId, spline: &Spline, scale: f64) -
 }
 
 /// The record of a B-spline. `flags` are its form, whether it is closed each way, and whether it crosses itself.
-pub(super) fn spline_parts(
+pub fn spline_parts(
     name: Value<'static>,
     (knots, controls): &Spline,
     flags: Vec<Value<'static>>,

@@ -1,0 +1,53 @@
+//! Trimmed surfaces (144). Their loops close among the parameters, so a face that winds round is cut at a seam.
+
+use brepress_iges::{EntityId, Value};
+
+use super::surfaces::own_seams;
+use super::{PARAMETER_SPACE, Writer};
+use crate::brep::{Piece, SewnFace, Style, Trim};
+use crate::exchange::export::plain::FIT;
+use crate::geometry::{Surface, Transform};
+
+impl Writer<'_> {
+    /// Several entities, where a seam cuts the face apart. None if its surface has no form in IGES.
+    pub fn trimmed(&mut self, face: &SewnFace, style: &Style) -> Vec<EntityId> {
+        let (region, chart) = (&face.region, &face.region.chart);
+        let (window, islands) = region.islands(own_seams(&chart.surface));
+        let mut written = Vec::new();
+        for loops in islands {
+            let (surface, map) = match &*chart.surface {
+                Surface::Plane(frame) => (self.plane(frame, face.reversed), None),
+                surface => match self.surface(surface, window, face.reversed, FIT * chart.size) {
+                    Some((entity, map)) => (entity, Some(map)),
+                    None => return Vec::new(),
+                },
+            };
+            let boundaries: Vec<_> = loops.into_iter().map(|trims| self.boundary(trims, surface, map.as_ref(), face.reversed)).collect();
+            let head = [surface.into(), true.into(), (boundaries.len() - 1).into()];
+            let entity = self.add(144, 0, head.into_iter().chain(boundaries.into_iter().map(Value::from)));
+            self.style(entity, style);
+            written.push(entity);
+        }
+        written
+    }
+
+    /// A plane has no `map`, and no curves among its parameters.
+    fn boundary(&mut self, mut trims: Vec<Trim>, surface: EntityId, map: Option<&Transform>, reversed: bool) -> EntityId {
+        if reversed {
+            trims.reverse();
+        }
+        let in_space: Vec<_> = trims.iter().flat_map(|trim| &trim.1).map(|segment| self.curve(&segment.reversed_if(reversed))).collect();
+        let in_space = self.chain(&in_space);
+        let Some(map) = map else {
+            return self.add(142, 0, [0usize.into(), surface.into(), 0usize.into(), in_space.into(), 2usize.into()]);
+        };
+        let mut curves = Vec::with_capacity(trims.len() + 1);
+        for (piece, _) in trims {
+            let path = Piece { map: map.after(&piece.map), ..piece }.trim().reversed_if(reversed);
+            curves.push(self.spline(&path.to_nurbs(FIT * path.rough_bounds().diagonal())));
+        }
+        let whole = self.chain(&curves);
+        curves.into_iter().chain([whole]).for_each(|curve| self.out.entity(curve).0.status.usage = PARAMETER_SPACE);
+        self.add(142, 0, [0usize.into(), surface.into(), whole.into(), in_space.into(), 1usize.into()])
+    }
+}

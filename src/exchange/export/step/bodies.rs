@@ -1,0 +1,121 @@
+//! Solids, sheets and free curves.
+
+use brepress_step::{EntityId, Value};
+
+use super::{Writer, list, named, unnamed, values};
+use crate::brep::{Body, Part, SewnFace, Style, Topology};
+use crate::exchange::export::plain::plain;
+use crate::geometry::Transform;
+
+/// A body while it is written.
+struct Sewn<'a> {
+    topology: &'a Topology,
+    placement: &'a Transform,
+    vertices: Vec<Option<EntityId>>,
+    edges: Vec<Option<EntityId>>,
+}
+
+impl Writer<'_> {
+    /// A part's items, with the kind of representation that holds each sort.
+    pub fn shapes(&mut self, part: &Part, placement: &Transform, inherited: &Style) -> [(&'static str, Vec<EntityId>); 3] {
+        let (mut solids, mut sheets, mut loose) = (Vec::new(), Vec::new(), Vec::new());
+        for body in &part.bodies {
+            self.body(body, placement, inherited, &mut solids, &mut sheets);
+        }
+        for wire in &part.wires {
+            let style = wire.style.clone().or(inherited);
+            for segment in wire.stretches.iter().filter_map(|&stretch| self.model.segment(stretch).transformed(placement)) {
+                let curve = self.bounded_curve(&segment, named(&style));
+                self.style(curve, &style, true);
+                loose.push(curve);
+            }
+        }
+        loose.extend(part.points.iter().map(|&point| self.point(placement.point(point))));
+        let set = (!loose.is_empty()).then(|| self.out.add("GEOMETRIC_CURVE_SET", [unnamed(), list(loose)]));
+        [
+            ("ADVANCED_BREP_SHAPE_REPRESENTATION", solids),
+            ("MANIFOLD_SURFACE_SHAPE_REPRESENTATION", sheets),
+            ("GEOMETRICALLY_BOUNDED_WIREFRAME_SHAPE_REPRESENTATION", set.into_iter().collect()),
+        ]
+    }
+
+    fn body(&mut self, body: &Body, placement: &Transform, inherited: &Style, solids: &mut Vec<EntityId>, sheets: &mut Vec<EntityId>) {
+        let mut topology = Topology::new(self.model, body);
+        self.exported.warnings.append(&mut topology.faults);
+        let (vertices, edges) = (vec![None; topology.vertices.len()], vec![None; topology.edges.len()]);
+        let mut sewn = Sewn { topology: &topology, placement, vertices, edges };
+        let style = body.style.clone().or(inherited);
+        let mut voids = vec![Vec::new(); topology.shells.len()];
+        for shell in &topology.shells {
+            if let Some(holder) = shell.void_of {
+                // A void is written as a solid's shell would be, and then turned.
+                let own = self.shell(&mut sewn, &shell.faces, "CLOSED_SHELL", true);
+                voids[holder].push(self.out.add("ORIENTED_CLOSED_SHELL", values![unnamed(), Value::Derived, own, false]));
+            }
+        }
+        for (shell, voids) in topology.shells.iter().zip(voids).filter(|(shell, _)| shell.void_of.is_none()) {
+            let style = style.clone().or(&topology.common_style(self.model, shell));
+            let own = self.shell(&mut sewn, &shell.faces, if shell.volume.is_some() { "CLOSED_SHELL" } else { "OPEN_SHELL" }, false);
+            let item = match shell.volume {
+                None => self.out.add("SHELL_BASED_SURFACE_MODEL", [named(&style), list([own])]),
+                Some(_) if voids.is_empty() => self.out.add("MANIFOLD_SOLID_BREP", values![named(&style), own]),
+                Some(_) => self.out.add("BREP_WITH_VOIDS", values![named(&style), own, list(voids)]),
+            };
+            self.style(item, &style, false);
+            self.exported.solids += usize::from(shell.volume.is_some());
+            if shell.volume.is_some() { &mut *solids } else { &mut *sheets }.push(item);
+        }
+    }
+
+    fn shell(&mut self, sewn: &mut Sewn, faces: &[usize], kind: &str, turned: bool) -> EntityId {
+        let mut written = Vec::with_capacity(faces.len());
+        for face in faces.iter().map(|&face| &sewn.topology.faces[face]) {
+            match self.face(sewn, face, turned) {
+                Some(face) => written.push(face),
+                None => self.exported.warnings.push(format!("face {} is left out: STEP has no form for it", self.model.faces[face.face].entity)),
+            }
+        }
+        self.exported.faces += written.len();
+        self.out.add(kind, [unnamed(), list(written)])
+    }
+
+    fn face(&mut self, sewn: &mut Sewn, face: &SewnFace, turned: bool) -> Option<EntityId> {
+        let plain = plain(sewn.topology, face, sewn.placement)?;
+        let (mut bounds, outer) = (Vec::new(), face.region.outer_ring());
+        for (ring, sides) in face.loops.iter().enumerate().filter(|(_, sides)| !sides.is_empty()) {
+            // Some readers ignore a bound's flag, so the loop itself runs the right way.
+            let backwards = face.reversed ^ turned ^ sewn.placement.mirrors();
+            let mut edges = Vec::with_capacity(sides.len());
+            for side in sides {
+                let edge = self.edge(sewn, side.edge)?;
+                edges.push(self.out.add("ORIENTED_EDGE", values![unnamed(), Value::Derived, Value::Derived, edge, side.reversed == backwards]));
+            }
+            if backwards {
+                edges.reverse();
+            }
+            let own = self.out.add("EDGE_LOOP", [unnamed(), list(edges)]);
+            bounds.push(self.out.add(if outer == Some(ring) { "FACE_OUTER_BOUND" } else { "FACE_BOUND" }, values![unnamed(), own, true]));
+        }
+        (!bounds.is_empty()).then_some(())?;
+        let (surface, style) = (self.surface(&plain.surface)?, &self.model.faces[face.face].style);
+        let written = self.out.add("ADVANCED_FACE", values![named(style), list(bounds), surface, plain.outward != turned]);
+        self.style(written, style, false);
+        Some(written)
+    }
+
+    fn edge(&mut self, sewn: &mut Sewn, index: usize) -> Option<EntityId> {
+        if sewn.edges[index].is_none() {
+            let edge = &sewn.topology.edges[index];
+            let [start, end] = edge.ends.map(|vertex| {
+                *sewn.vertices[vertex].get_or_insert_with(|| {
+                    let point = self.point(sewn.placement.point(sewn.topology.vertices[vertex]));
+                    self.out.add("VERTEX_POINT", values![unnamed(), point])
+                })
+            });
+            let is_placed = *sewn.placement == Transform::IDENTITY;
+            let (curve, _) = self.curve(&if is_placed { edge.segment.clone() } else { edge.segment.transformed(sewn.placement)? });
+            sewn.edges[index] = Some(self.out.add("EDGE_CURVE", values![unnamed(), start, end, curve, true]));
+        }
+        sewn.edges[index]
+    }
+}

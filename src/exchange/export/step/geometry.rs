@@ -1,0 +1,107 @@
+//! Points, curves and surfaces.
+
+use brepress_step::{EntityId, Value};
+
+use super::{Writer, unnamed, values};
+use crate::exchange::export::plain::FIT;
+use crate::exchange::step::{Spline, spline_parts};
+use crate::geometry::{ConicKind, Curve, Frame, Segment, Surface, Vec3, unit};
+
+fn coordinates(vector: Vec3) -> Value<'static> {
+    vector.iter().map(|&coordinate| Value::Real(coordinate + 0.0)).collect()
+}
+
+impl Writer<'_> {
+    pub fn point(&mut self, point: Vec3) -> EntityId {
+        self.out.add("CARTESIAN_POINT", [unnamed(), coordinates(point)])
+    }
+
+    fn direction(&mut self, direction: Vec3) -> EntityId {
+        self.out.add("DIRECTION", [unnamed(), coordinates(unit(direction))])
+    }
+
+    fn vector(&mut self, direction: Vec3) -> EntityId {
+        let direction = self.direction(direction);
+        self.out.add("VECTOR", values![unnamed(), direction, 1.0])
+    }
+
+    pub fn placement(&mut self, frame: &Frame) -> EntityId {
+        let values = values![unnamed(), self.point(frame.origin), self.direction(frame.z), self.direction(frame.x)];
+        self.out.add("AXIS2_PLACEMENT_3D", values)
+    }
+
+    fn spline(&mut self, spline: &Spline) -> EntityId {
+        let unknown = || Value::enumeration("U");
+        let flags = [Value::enumeration("UNSPECIFIED")].into_iter().chain((0..=spline.0.len()).map(|_| unknown())).collect();
+        let mut parts = spline_parts(unnamed(), spline, flags, |point| self.point(point));
+        match parts.len() {
+            1 => self.out.add(&parts[0].name.clone(), parts.remove(0).values),
+            _ => self.out.add_complex(parts),
+        }
+    }
+
+    /// A curve that runs the segment's way. A line, circle or ellipse is written whole, and says so.
+    pub fn curve(&mut self, segment: &Segment) -> (EntityId, bool) {
+        let parts = segment.flattened();
+        let segment = if let [only] = &parts[..] { only } else { segment };
+        let (start, end) = (segment.start(), segment.end());
+        let is_straight = match &*segment.curve {
+            Curve::Nurbs(nurbs) => nurbs.controls().len() == 2,
+            curve => matches!(curve, Curve::Line { .. }),
+        };
+        if is_straight && start != end {
+            let values = values![unnamed(), self.point(start), self.vector(end - start)];
+            return (self.out.add("LINE", values), true);
+        }
+        if let Curve::Conic(conic) = &*segment.curve
+            && conic.is_closed()
+        {
+            let (major, minor) = conic.principal_axes();
+            if let Some(frame) = Frame::new(conic.center, conic.a.cross(&conic.b) * segment.range.span(), Some(major)) {
+                let placement = self.placement(&frame);
+                return match conic.kind {
+                    ConicKind::Circle => (self.out.add("CIRCLE", values![unnamed(), placement, conic.a.norm()]), true),
+                    _ => (self.out.add("ELLIPSE", values![unnamed(), placement, major.norm(), minor.norm()]), true),
+                };
+            }
+        }
+        let nurbs = segment.to_nurbs(FIT * segment.rough_bounds().diagonal());
+        (self.spline(&(vec![nurbs.knots()], nurbs.controls())), false)
+    }
+
+    /// A curve with the segment's ends.
+    pub fn bounded_curve(&mut self, segment: &Segment, name: Value) -> EntityId {
+        let (curve, is_whole) = self.curve(segment);
+        if !is_whole {
+            return curve;
+        }
+        let [start, end] = [segment.start(), segment.end()].map(|point| super::list([self.point(point)]));
+        self.out.add("TRIMMED_CURVE", values![name, curve, start, end, true, Value::enumeration("CARTESIAN")])
+    }
+
+    /// A swept profile. A whole circle stays untrimmed, so that the surface stays periodic.
+    fn profile(&mut self, profile: &Segment) -> EntityId {
+        let is_turn = matches!(*profile.curve, Curve::Conic(conic) if conic.is_closed()) && profile.range.length() > 6.283;
+        if is_turn { self.curve(profile).0 } else { self.bounded_curve(profile, unnamed()) }
+    }
+
+    /// `None` for a kind that [`plain`](crate::exchange::export::plain) does not give.
+    pub fn surface(&mut self, surface: &Surface) -> Option<EntityId> {
+        let (kind, rest): (_, Vec<Value>) = match surface {
+            Surface::Plane(frame) => ("PLANE", values![self.placement(frame)].into()),
+            Surface::Cylinder { frame, radius } => ("CYLINDRICAL_SURFACE", values![self.placement(frame), *radius].into()),
+            Surface::Cone { frame, radius, slope } => ("CONICAL_SURFACE", values![self.placement(frame), *radius, libm::atan(*slope)].into()),
+            Surface::Sphere { frame, radius } => ("SPHERICAL_SURFACE", values![self.placement(frame), *radius].into()),
+            Surface::Torus { frame, major, minor } => ("TOROIDAL_SURFACE", values![self.placement(frame), *major, *minor].into()),
+            Surface::Revolution { origin, axis, profile } => {
+                let axis = values![unnamed(), self.point(*origin), self.direction(*axis)];
+                ("SURFACE_OF_REVOLUTION", values![self.profile(profile), self.out.add("AXIS1_PLACEMENT", axis)].into())
+            }
+            Surface::Extrusion { profile, direction } => ("SURFACE_OF_LINEAR_EXTRUSION", values![self.profile(profile), self.vector(*direction)].into()),
+            Surface::Offset { base, distance } => ("OFFSET_SURFACE", values![self.surface(base)?, *distance, false].into()),
+            Surface::Nurbs(nurbs) => return Some(self.spline(&(vec![nurbs.knots(0), nurbs.knots(1)], nurbs.controls()))),
+            Surface::Ruled(_) => return None,
+        };
+        Some(self.out.add(kind, [unnamed()].into_iter().chain(rest)))
+    }
+}
