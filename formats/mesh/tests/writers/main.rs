@@ -1,0 +1,5 @@
+mod glb;
+mod html;
+mod refusals;
+mod scenes;
+mod stl;
