@@ -141,15 +141,23 @@ impl Command {
                 (inputs, Stage { action: Action::Info { measure }, output: None })
             }
             Self::Convert { files, to, solids, tolerance } => {
-                let (named, ending) = (to.as_deref().and_then(OutputFormat::named), OutputFormat::of(&files.output));
+                let (named, ending) =
+                    (to.as_deref().and_then(OutputFormat::named), OutputFormat::of(&files.output));
                 let format = match (named, ending) {
-                    (Some(named), Some(ending)) if named != ending => Err("its ending and --to name different formats".into()),
-                    _ => named.or(ending).ok_or(format!("end it in one of {}, or give --to", OutputFormat::NAMES.join(", "))),
+                    (Some(named), Some(ending)) if named != ending => {
+                        Err("its ending and --to name different formats".into())
+                    }
+                    _ => named
+                        .or(ending)
+                        .ok_or(format!("end it in one of {}, or give --to", OutputFormat::NAMES.join(", "))),
                 };
-                let format = format.map_err(|cause| ConfigError(format!("{}: {cause}", files.output.display())))?;
+                let format =
+                    format.map_err(|cause| ConfigError(format!("{}: {cause}", files.output.display())))?;
                 writing(Action::Convert { format, solids, tolerance }, files)
             }
-            Self::View { files, tolerance } => writing(Action::Convert { format: OutputFormat::Html, solids: false, tolerance }, files),
+            Self::View { files, tolerance } => {
+                writing(Action::Convert { format: OutputFormat::Html, solids: false, tolerance }, files)
+            }
             Self::Pack(files) => writing(Action::Pack, files),
             Self::Unpack(files) => writing(Action::Unpack, files),
             Self::Stamp { files, key, message } => {

@@ -32,9 +32,15 @@ pub enum Error {
     Step(#[from] brepress_step::Error),
     #[error("its instances come to more than the limit of {MAX_PLACED} faces, curves and placements")]
     TooManyPlaced,
+    #[error(
+        "the new file would have {written:.6e} mm² of faces, not {area:.6e}, and was not written: does a surface overlap itself?"
+    )]
+    Unfaithful { area: f64, written: f64 },
     #[error("there is nothing to write: {0}")]
     NoShape(String),
-    #[error("the tolerance of {tolerance} mm is finer than the limit for a mesh of this size, {least:.1e} mm")]
+    #[error(
+        "the tolerance of {tolerance} mm is finer than the limit for a mesh of this size, {least:.1e} mm"
+    )]
     TooFine { tolerance: f64, least: f64 },
     #[error("{0}")]
     Mesh(#[from] brepress_mesh::Error),
@@ -83,9 +89,12 @@ impl Header {
         if self.date.find('.') == Some(6) {
             digits.insert_str(0, "19");
         }
-        let is_sound = digits.len() >= 14 && ["19", "20"].contains(&&digits[..2]) && ("01".."13").contains(&&digits[4..6]);
+        let is_sound = digits.len() >= 14
+            && ["19", "20"].contains(&&digits[..2])
+            && ("01".."13").contains(&&digits[4..6]);
         let digits = if is_sound { &digits } else { "19700101000000" };
-        let [year, month, day, hour, minute, second] = [0..4, 4..6, 6..8, 8..10, 10..12, 12..14].map(|field| &digits[field]);
+        let [year, month, day, hour, minute, second] =
+            [0..4, 4..6, 6..8, 8..10, 10..12, 12..14].map(|field| &digits[field]);
         format!("{year}-{month}-{day}T{hour}:{minute}:{second}")
     }
 }

@@ -64,7 +64,8 @@ impl Conic {
     /// An ellipse's longest and shortest semi-axes.
     pub fn principal_axes(&self) -> (Vec3, Vec3) {
         let (along, lengths) = (2.0 * self.a.dot(&self.b), self.a.norm_squared() - self.b.norm_squared());
-        let [point, tangent, _] = self.jet(if self.kind == ConicKind::Circle { 0.0 } else { libm::atan2(along, lengths) / 2.0 });
+        let [point, tangent, _] =
+            self.jet(if self.kind == ConicKind::Circle { 0.0 } else { libm::atan2(along, lengths) / 2.0 });
         (point - self.center, tangent)
     }
 

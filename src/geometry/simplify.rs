@@ -7,23 +7,37 @@ impl Surface {
     ///
     /// Its parameters and its normal's sign are its own. Its seam is at the angle `seam` of this surface.
     pub fn recognised(&self, seam: f64, tolerance: f64) -> Option<Self> {
-        let single = |profile: &Segment| <[Segment; 1]>::try_from(profile.flattened()).ok().filter(|[only]| only.range.is_finite());
+        let single = |profile: &Segment| {
+            <[Segment; 1]>::try_from(profile.flattened()).ok().filter(|[only]| only.range.is_finite())
+        };
         match self {
             Self::Revolution { origin, axis, profile } => {
                 let [profile] = single(profile)?;
                 let radial = |point: Vec3| point - origin - axis * axis.dot(&(point - origin));
-                let out = [0.0, 0.3, 0.5, 1.0].map(|share| radial(profile.at(share))).into_iter().max_by(|a, b| a.norm().total_cmp(&b.norm()))?;
+                let out = [0.0, 0.3, 0.5, 1.0]
+                    .map(|share| radial(profile.at(share)))
+                    .into_iter()
+                    .max_by(|a, b| a.norm().total_cmp(&b.norm()))?;
                 let plane = Frame::new(*origin, *axis, Some(out))?;
                 let locals = [0.0, 0.3, 0.5, 1.0].map(|share| plane.local(profile.at(share)));
-                locals.iter().all(|local| local.y.abs() <= tolerance && local.x >= -tolerance).then_some(())?;
+                locals
+                    .iter()
+                    .all(|local| local.y.abs() <= tolerance && local.x >= -tolerance)
+                    .then_some(())?;
                 let at = |height: f64| Frame::new(origin + axis * height, *axis, Some(plane.radial(seam).0));
                 let (start, rise) = (locals[0], locals[3] - locals[0]);
                 Some(match &*profile.curve {
-                    Curve::Conic(conic) if conic.kind == ConicKind::Circle => match (plane.local(conic.center), conic.a.norm()) {
-                        (center, radius) if center.x.abs() <= tolerance => Self::Sphere { frame: at(center.z)?, radius },
-                        (center, minor) if center.x > minor => Self::Torus { frame: at(center.z)?, major: center.x, minor },
-                        _ => return None,
-                    },
+                    Curve::Conic(conic) if conic.kind == ConicKind::Circle => {
+                        match (plane.local(conic.center), conic.a.norm()) {
+                            (center, radius) if center.x.abs() <= tolerance => {
+                                Self::Sphere { frame: at(center.z)?, radius }
+                            }
+                            (center, minor) if center.x > minor => {
+                                Self::Torus { frame: at(center.z)?, major: center.x, minor }
+                            }
+                            _ => return None,
+                        }
+                    }
                     _ if !is_straight(&profile) => return None,
                     _ if rise.z.abs() <= tolerance => Self::Plane(at(start.z)?),
                     _ if rise.x.abs() <= tolerance => Self::Cylinder { frame: at(start.z)?, radius: start.x },
@@ -34,10 +48,20 @@ impl Surface {
                 })
             }
             Self::Extrusion { profile, direction } => match (&single(profile)?[0], unit(*direction)) {
-                (line, along) if is_straight(line) => Frame::new(line.start(), (line.end() - line.start()).cross(&along), Some(along)).map(Self::Plane),
+                (line, along) if is_straight(line) => {
+                    Frame::new(line.start(), (line.end() - line.start()).cross(&along), Some(along))
+                        .map(Self::Plane)
+                }
                 (arc, along) => match &*arc.curve {
-                    Curve::Conic(conic) if conic.kind == ConicKind::Circle && conic.a.dot(&along).abs().max(conic.b.dot(&along).abs()) <= tolerance => {
-                        let frame = Frame::new(conic.center, along, Some(self.point([seam, 0.0].into()) - conic.center))?;
+                    Curve::Conic(conic)
+                        if conic.kind == ConicKind::Circle
+                            && conic.a.dot(&along).abs().max(conic.b.dot(&along).abs()) <= tolerance =>
+                    {
+                        let frame = Frame::new(
+                            conic.center,
+                            along,
+                            Some(self.point([seam, 0.0].into()) - conic.center),
+                        )?;
                         Some(Self::Cylinder { frame, radius: conic.a.norm() })
                     }
                     _ => None,
@@ -46,7 +70,10 @@ impl Surface {
             Self::Nurbs(nurbs) => {
                 let [a, b, c, d] = <[_; 4]>::try_from(nurbs.controls()).ok()?.map(|control| control.point);
                 let frame = Frame::new(a, (d - a).cross(&(c - b)), Some(b - a))?;
-                [b, c, d].iter().all(|&corner| frame.local(corner).z.abs() <= tolerance).then_some(Self::Plane(frame))
+                [b, c, d]
+                    .iter()
+                    .all(|&corner| frame.local(corner).z.abs() <= tolerance)
+                    .then_some(Self::Plane(frame))
             }
             _ => None,
         }
@@ -67,7 +94,11 @@ impl Segment {
     pub fn to_spline(&self, tolerance: f64) -> NurbsCurve {
         let forward = self.over(self.range.forward());
         let is_rational = |part: &Segment| matches!(*part.curve, Curve::Line { .. } | Curve::Nurbs(_));
-        if forward.flattened().iter().all(is_rational) { forward.to_nurbs(tolerance) } else { forward.to_polynomial(tolerance) }
+        if forward.flattened().iter().all(is_rational) {
+            forward.to_nurbs(tolerance)
+        } else {
+            forward.to_polynomial(tolerance)
+        }
     }
 
     /// As [`Self::to_spline`], by cubic pieces with no weights.
@@ -77,7 +108,9 @@ impl Segment {
 
     /// As [`Self::to_spline`], over the fraction of the range.
     pub(super) fn to_rail(&self, tolerance: f64) -> Self {
-        let spline = Some(self.to_spline(tolerance)).filter(|spline| !spline.is_rational()).unwrap_or_else(|| self.to_polynomial(tolerance));
+        let spline = Some(self.to_spline(tolerance))
+            .filter(|spline| !spline.is_rational())
+            .unwrap_or_else(|| self.to_polynomial(tolerance));
         Self::whole(Curve::Nurbs(spline.mapped_to(Interval::UNIT.reversed_if(self.range.is_backward()))))
     }
 }
@@ -93,7 +126,9 @@ impl Surface {
                 let profile = Segment::whole(Curve::Nurbs(profile.over(domain[0]).to_spline(tolerance)));
                 Self::Extrusion { profile, direction: *direction }.to_nurbs(domain, tolerance)
             }
-            Self::Ruled(rails) => Self::Ruled(rails.each_ref().map(|rail| rail.to_rail(tolerance))).to_nurbs(domain, tolerance),
+            Self::Ruled(rails) => {
+                Self::Ruled(rails.each_ref().map(|rail| rail.to_rail(tolerance))).to_nurbs(domain, tolerance)
+            }
             _ => None,
         }
     }
@@ -101,9 +136,15 @@ impl Surface {
     /// A surface with an axis as a revolution with the same parameters: its origin, its axis and its profile.
     pub fn as_revolution(&self) -> Option<(Vec3, Vec3, Segment)> {
         let tube = |frame: &Frame, major: f64, minor: f64| {
-            Curve::Conic(super::Conic::circle(&Frame { origin: frame.origin + frame.x * major, y: frame.z, ..*frame }, minor))
+            Curve::Conic(super::Conic::circle(
+                &Frame { origin: frame.origin + frame.x * major, y: frame.z, ..*frame },
+                minor,
+            ))
         };
-        let line = |frame: &Frame, radius: f64, slope: f64| Curve::Line { origin: frame.origin + frame.x * radius, direction: frame.z + frame.x * slope };
+        let line = |frame: &Frame, radius: f64, slope: f64| Curve::Line {
+            origin: frame.origin + frame.x * radius,
+            direction: frame.z + frame.x * slope,
+        };
         let (frame, profile) = match self {
             Self::Revolution { origin, axis, profile } => return Some((*origin, *axis, profile.clone())),
             Self::Cylinder { frame, radius } => (frame, line(frame, *radius, 0.0)),

@@ -55,7 +55,10 @@ impl Pipeline {
                 Action::Stamp { message, .. } if !(1..=MAX_MESSAGE_BYTES).contains(&message.len()) => {
                     return Err(ConfigError(watermark::Error::MessageLength(message.len()).to_string()));
                 }
-                Action::Convert { format, solids, tolerance } => format.target(*solids, *tolerance).map(|_| None).map_err(|cause| ConfigError(cause.into()))?,
+                Action::Convert { format, solids, tolerance } => format
+                    .target(*solids, *tolerance)
+                    .map(|_| None)
+                    .map_err(|cause| ConfigError(cause.into()))?,
                 Action::Stamp { key, create_key, .. } => Some(load_key(key, *create_key)?),
                 Action::Verify { key: Some(key), .. } => Some(load_key(key, false)?),
                 _ => None,

@@ -91,7 +91,9 @@ fn stage(table: &Table) -> Result<Stage, ConfigError> {
             let named = table.choice("to", &OutputFormat::NAMES)?.and_then(OutputFormat::named);
             let format = if kind == "view" { OutputFormat::Html } else { table.required("to", named)? };
             let (solids, tolerance) = (table.flag("solids")?, table.length("tolerance")?);
-            format.target(solids, tolerance).map_err(|cause| table.error(if solids { "solids" } else { "tolerance" }, cause))?;
+            format
+                .target(solids, tolerance)
+                .map_err(|cause| table.error(if solids { "solids" } else { "tolerance" }, cause))?;
             if !format.is_exact() {
                 table.required("output", table.text("output")?)?;
             }
@@ -112,7 +114,9 @@ fn check_order(earlier: &[Stage], next: &Action) -> Result<(), &'static str> {
     let last_change = earlier.iter().map(|stage| &stage.action).rfind(|action| action.changes_bytes());
     let is_stamped = earlier.iter().any(|stage| matches!(stage.action, Action::Stamp { .. }));
     match (last_change, next) {
-        (_, Action::Convert { format, .. }) if is_stamped && format.is_exact() => Err("converting may lose the stamp: convert first, then stamp"),
+        (_, Action::Convert { format, .. }) if is_stamped && format.is_exact() => {
+            Err("converting may lose the stamp: convert first, then stamp")
+        }
         (Some(Action::Pack), Action::Pack) => Err("the parts are packed already"),
         (Some(last), Action::Unpack) if !matches!(last, Action::Pack) => {
             Err("nothing is packed here: put a pack stage before it")

@@ -53,7 +53,11 @@ impl OutputFormat {
             Self::Stl => "stl",
             Self::Html => "html",
         };
-        if has_ending(&name, &["igs", "iges", "step", "stp", "stpz", "p21"]) { name.with_extension(ending) } else { name.with_added_extension(ending) }
+        if has_ending(&name, &["igs", "iges", "step", "stp", "stpz", "p21"]) {
+            name.with_extension(ending)
+        } else {
+            name.with_added_extension(ending)
+        }
     }
 
     /// The error names an option that does not go with the format.
@@ -61,7 +65,9 @@ impl OutputFormat {
         let chord = tolerance.unwrap_or(DEFAULT_CHORD);
         match self {
             _ if solids && self != Self::Iges => Err("`solids` is for IGES output only"),
-            _ if tolerance.is_some() && self.is_exact() => Err("`tolerance` is for meshes only: IGES and STEP are exact"),
+            _ if tolerance.is_some() && self.is_exact() => {
+                Err("`tolerance` is for meshes only: IGES and STEP are exact")
+            }
             Self::Iges => Ok(Target::Iges { solids }),
             Self::Step | Self::StepZ => Ok(Target::Step),
             Self::Glb => Ok(Target::Glb(chord)),

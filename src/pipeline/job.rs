@@ -63,7 +63,8 @@ impl<'a> Job<'a> {
             |(stage, _): &(&Stage, _)| matches!(stage.action, Action::Verify { original: None, .. });
         let changes = stages.iter().position(|(stage, _)| stage.action.changes_bytes());
         let source = changes.filter(|&first| stages[first..].iter().any(compares)).map(|_| bytes.clone());
-        let mut job = Self { input, outcome, bytes, source, stamps: Vec::new(), aside: None, has_read: false };
+        let mut job =
+            Self { input, outcome, bytes, source, stamps: Vec::new(), aside: None, has_read: false };
         let mut pending = Vec::new();
         for (index, ((stage, key), destination)) in stages.iter().zip(destinations).enumerate() {
             tracing::debug!("{}: {}", input.path.display(), stage.action.name());
@@ -74,7 +75,9 @@ impl<'a> Job<'a> {
                     job.stamp(path, key, message, *optional, destination)
                 }
                 (Action::Stamp { .. }, None) => Err("no key was given".into()),
-                (Action::Convert { format, solids, tolerance }, _) => job.convert(*format, *solids, *tolerance, destination),
+                (Action::Convert { format, solids, tolerance }, _) => {
+                    job.convert(*format, *solids, *tolerance, destination)
+                }
                 (Action::Pack, _) => job.pack(destination),
                 (Action::Unpack, _) => job.unpack(),
                 (Action::Verify { original, key: path, tolerance }, _) => {
@@ -92,8 +95,8 @@ impl<'a> Job<'a> {
                 figures.map_err(|cause| if stages.len() > 1 { format!("{name}: {cause}") } else { cause })?;
             job.outcome.stages.push(StageResult { kind: name.into(), figures });
             let aside = job.aside.take();
-if let Some(path) = destination {
-let bytes = aside.as_ref().unwrap_or(&job.bytes);
+            if let Some(path) = destination {
+                let bytes = aside.as_ref().unwrap_or(&job.bytes);
                 pending.push((
                     Pending::new(path, bytes).map_err(|cause| unwritable(path, cause))?,
                     Written::new(path, bytes),
@@ -184,13 +187,27 @@ let bytes = aside.as_ref().unwrap_or(&job.bytes);
         Ok(all)
     }
 
-    fn convert(&mut self, format: OutputFormat, solids: bool, tolerance: Option<Length>, destination: Option<&Path>) -> Result<Figures, String> {
+    fn convert(
+        &mut self,
+        format: OutputFormat,
+        solids: bool,
+        tolerance: Option<Length>,
+        destination: Option<&Path>,
+    ) -> Result<Figures, String> {
         let bytes = if format.is_exact() { std::mem::take(&mut self.bytes) } else { self.bytes.clone() };
         let mut exported = self.read(bytes)?.export(format.target(solids, tolerance)?).map_err(text)?;
         self.warn(std::mem::take(&mut exported.warnings).into_iter());
-        let name = if format == OutputFormat::StepZ { Path::new("part.stpZ") } else { destination.unwrap_or(Path::new("")) };
+        let name = if format == OutputFormat::StepZ {
+            Path::new("part.stpZ")
+        } else {
+            destination.unwrap_or(Path::new(""))
+        };
         let bytes = wrap_for(name, std::mem::take(&mut exported.bytes))?;
-        if format.is_exact() { self.bytes = bytes } else { self.aside = Some(bytes) }
+        if format.is_exact() {
+            self.bytes = bytes
+        } else {
+            self.aside = Some(bytes)
+        }
         Ok(figures(exported))
     }
 

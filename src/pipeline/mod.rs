@@ -92,7 +92,7 @@ impl Action {
             Self::Info { .. } => "info",
             Self::Stamp { .. } => "stamp",
             Self::Convert { format: OutputFormat::Html, .. } => "view",
-Self::Convert { .. } => "convert",
+            Self::Convert { .. } => "convert",
             Self::Pack => "pack",
             Self::Unpack => "unpack",
             Self::Verify { .. } => "verify",

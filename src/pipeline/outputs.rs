@@ -59,7 +59,9 @@ pub(super) fn destinations(stages: &[Stage], input: &Input, alone: bool) -> Vec<
     let mut name = input.name.clone();
     let destination = |stage: &Stage| {
         let own = stage.action.rename(name.clone());
-if stage.action.changes_bytes() { name.clone_from(&own); }
+        if stage.action.changes_bytes() {
+            name.clone_from(&own);
+        }
         Some(match stage.output.as_ref()? {
             Output::FileOrFolder(path) if alone && !names_folder(path) => path.clone(),
             Output::Folder(folder) | Output::FileOrFolder(folder) => folder.join(own),

@@ -2,7 +2,10 @@
 
 use foldhash::{HashMap, HashSet};
 use spade::handles::{FixedFaceHandle, FixedVertexHandle, InnerTag};
-use spade::{ConstrainedDelaunayTriangulation, FloatTriangulation, HasPosition, Point2, PositionInTriangulation, Triangulation};
+use spade::{
+    ConstrainedDelaunayTriangulation, FloatTriangulation, HasPosition, Point2, PositionInTriangulation,
+    Triangulation,
+};
 
 use super::FaceMesh;
 use super::grid::Grid;
@@ -43,20 +46,45 @@ pub(super) struct Canvas<'a> {
 impl<'a> Canvas<'a> {
     /// `None` if a corner is not finite.
     pub fn new(region: &'a Region, grid: &'a Grid, polygons: &[Vec<Corner>]) -> Option<Self> {
-        let mut canvas = Self { region, grid, triangulation: Default::default(), sides: HashMap::default(), crossed: Vec::new() };
+        let mut canvas = Self {
+            region,
+            grid,
+            triangulation: Default::default(),
+            sides: HashMap::default(),
+            crossed: Vec::new(),
+        };
         let mut sides = Vec::new();
         for polygon in polygons {
-            let insert = |corner: &Corner| canvas.triangulation.insert(Vertex { point: corner.point, ..vertex(region, grid, corner.uv) }).ok();
+            let insert = |corner: &Corner| {
+                canvas
+                    .triangulation
+                    .insert(Vertex { point: corner.point, ..vertex(region, grid, corner.uv) })
+                    .ok()
+            };
             let handles: Vec<_> = polygon.iter().map(insert).collect::<Option<_>>()?;
-            sides.extend((0..handles.len()).map(|at| (handles[at], handles[(at + 1) % handles.len()], polygon[at].edge)));
+            sides.extend(
+                (0..handles.len())
+                    .map(|at| (handles[at], handles[(at + 1) % handles.len()], polygon[at].edge)),
+            );
         }
-        sides.into_iter().filter(|side| side.0 != side.1).for_each(|(from, to, edge)| canvas.constrain(from, to, edge, 8));
+        sides
+            .into_iter()
+            .filter(|side| side.0 != side.1)
+            .for_each(|(from, to, edge)| canvas.constrain(from, to, edge, 8));
         Some(canvas)
     }
 
-    fn constrain(&mut self, from: FixedVertexHandle, to: FixedVertexHandle, edge: Option<usize>, detours: u32) {
+    fn constrain(
+        &mut self,
+        from: FixedVertexHandle,
+        to: FixedVertexHandle,
+        edge: Option<usize>,
+        detours: u32,
+    ) {
         let made = self.triangulation.try_add_constraint(from, to);
-        for ends in made.iter().map(|&side| self.triangulation.directed_edge(side).vertices().map(|end| end.fix())) {
+        for ends in
+            made.iter().map(|&side| self.triangulation.directed_edge(side).vertices().map(|end| end.fix()))
+        {
             for (ends, count) in [(ends, 1), ([ends[1], ends[0]], -1)] {
                 let side = self.sides.entry(ends).or_default();
                 *side = (side.0 + count, edge);
@@ -66,11 +94,19 @@ impl<'a> Canvas<'a> {
             return;
         }
         // The side goes round the nearer end of the one that it crosses, so that no new point is needed.
-        let Some(blocker) = self.triangulation.get_conflicting_edges_between_vertices(from, to).next() else { return };
-        self.crossed.extend(edge.into_iter().chain(self.sides.get(&blocker.vertices().map(|end| end.fix())).and_then(|side| side.1)));
+        let Some(blocker) = self.triangulation.get_conflicting_edges_between_vertices(from, to).next() else {
+            return;
+        };
+        self.crossed.extend(
+            edge.into_iter()
+                .chain(self.sides.get(&blocker.vertices().map(|end| end.fix())).and_then(|side| side.1)),
+        );
         let place = |handle: FixedVertexHandle| self.triangulation.vertex(handle).position();
-        let way = |via: &FixedVertexHandle| place(from).distance_2(place(*via)).sqrt() + place(*via).distance_2(place(to)).sqrt();
-        let via = blocker.vertices().map(|end| end.fix()).into_iter().min_by(|a, b| way(a).total_cmp(&way(b)));
+        let way = |via: &FixedVertexHandle| {
+            place(from).distance_2(place(*via)).sqrt() + place(*via).distance_2(place(to)).sqrt()
+        };
+        let via =
+            blocker.vertices().map(|end| end.fix()).into_iter().min_by(|a, b| way(a).total_cmp(&way(b)));
         if let Some(via) = via.filter(|&via| detours > 0 && via != from && via != to) {
             self.constrain(from, via, edge, detours - 1);
             self.constrain(via, to, edge, detours - 1);
@@ -80,11 +116,17 @@ impl<'a> Canvas<'a> {
     /// The triangles that the boundary winds round counter-clockwise.
     fn inside(&self) -> Vec<FixedFaceHandle<InnerTag>> {
         let (mut seen, mut inside) = (vec![false; self.triangulation.num_all_faces()], Vec::new());
-        let mut waiting: std::collections::VecDeque<_> = self.triangulation.convex_hull().map(|side| (side.rev(), 0)).collect();
+        let mut waiting: std::collections::VecDeque<_> =
+            self.triangulation.convex_hull().map(|side| (side.rev(), 0)).collect();
         while let Some((side, before)) = waiting.pop_front() {
-            let Some(face) = side.face().as_inner().filter(|face| !seen[face.fix().index()]) else { continue };
+            let Some(face) = side.face().as_inner().filter(|face| !seen[face.fix().index()]) else {
+                continue;
+            };
             seen[face.fix().index()] = true;
-            let crossing = side.is_constraint_edge().then(|| self.sides.get(&side.vertices().map(|end| end.fix()))).flatten();
+            let crossing = side
+                .is_constraint_edge()
+                .then(|| self.sides.get(&side.vertices().map(|end| end.fix())))
+                .flatten();
             let winding = before + crossing.map_or(0, |crossing| crossing.0);
             if winding > 0 {
                 inside.push(face.fix());
@@ -99,10 +141,14 @@ impl<'a> Canvas<'a> {
         let vertex = vertex(self.region, self.grid, uv);
         let is_free = match self.triangulation.locate(vertex.position) {
             PositionInTriangulation::OnFace(_) => true,
-            PositionInTriangulation::OnEdge(side) => !self.triangulation.directed_edge(side).is_constraint_edge(),
+            PositionInTriangulation::OnEdge(side) => {
+                !self.triangulation.directed_edge(side).is_constraint_edge()
+            }
             _ => false,
         };
-        is_free && self.triangulation.num_vertices() < MOST_VERTICES && self.triangulation.insert(vertex).is_ok()
+        is_free
+            && self.triangulation.num_vertices() < MOST_VERTICES
+            && self.triangulation.insert(vertex).is_ok()
     }
 
     fn add_grid(&mut self) {
@@ -110,9 +156,12 @@ impl<'a> Canvas<'a> {
         for (row, &v) in in_v.iter().enumerate() {
             for (column, &u) in in_u.iter().enumerate() {
                 let uv = Uv::new(u, v);
-                let spacing = |at: usize, index: usize| (self.grid.lines[at][index + 2] - self.grid.lines[at][index]) / 2.0 * self.grid.scale[at];
+                let spacing = |at: usize, index: usize| {
+                    (self.grid.lines[at][index + 2] - self.grid.lines[at][index]) / 2.0 * self.grid.scale[at]
+                };
                 let clearance = 0.35 * spacing(0, column).min(spacing(1, row));
-                let mut near = self.triangulation.get_edges_in_circle(position(self.grid, uv), clearance * clearance);
+                let mut near =
+                    self.triangulation.get_edges_in_circle(position(self.grid, uv), clearance * clearance);
                 if self.region.contains(uv) && !near.any(|side| side.is_constraint_edge()) {
                     drop(near);
                     self.add(uv);
@@ -128,11 +177,14 @@ impl<'a> Canvas<'a> {
         let point = corners.iter().map(|corner| corner.on_surface).sum::<Vec3>() / count;
         let jet = chart.jet::<1>(uv);
         let (offset, normal) = (jet.point - point, crate::geometry::unit(jet.du.cross(&jet.dv)));
-        let slides = offset.norm() > 0.2 * corners.iter().map(|corner| (corner.on_surface - point).norm()).fold(0.0, f64::max);
+        let slides = offset.norm()
+            > 0.2 * corners.iter().map(|corner| (corner.on_surface - point).norm()).fold(0.0, f64::max);
         match offset.norm() {
             distance if distance <= chord => (distance, uv),
             // A triangle that leaps a fold of the surface may well touch it elsewhere.
-            distance if slides && offset.dot(&normal).abs() > chord => (offset.dot(&normal).abs().min(distance), uv),
+            distance if slides && offset.dot(&normal).abs() > chord => {
+                (offset.dot(&normal).abs().min(distance), uv)
+            }
             _ => (chart.closest_from(uv, point).1, uv),
         }
     }
@@ -141,7 +193,8 @@ impl<'a> Canvas<'a> {
     fn refine(&mut self, chord: f64) -> (Vec<FixedFaceHandle<InnerTag>>, f64) {
         let (mut passed, mut round) = (HashMap::<[FixedVertexHandle; 3], f64>::default(), 0);
         loop {
-            let (inside, mut wanted, mut worst, mut halved) = (self.inside(), Vec::new(), 0.0_f64, HashSet::default());
+            let (inside, mut wanted, mut worst, mut halved) =
+                (self.inside(), Vec::new(), 0.0_f64, HashSet::default());
             for face in inside.iter().map(|&face| self.triangulation.face(face)) {
                 let mut key = face.vertices().map(|corner| corner.fix());
                 key.sort_unstable();
@@ -150,9 +203,15 @@ impl<'a> Canvas<'a> {
                     continue;
                 }
                 let free = face.adjacent_edges().into_iter().filter(|side| !side.is_constraint_edge());
-                let middles = free.map(|side| (self.deviation(&side.vertices().map(|end| *end.data()), chord), Some(side.fix().as_undirected())));
+                let middles = free.map(|side| {
+                    (
+                        self.deviation(&side.vertices().map(|end| *end.data()), chord),
+                        Some(side.fix().as_undirected()),
+                    )
+                });
                 let middle = (self.deviation(&face.vertices().map(|corner| *corner.data()), chord), None);
-                let ((deviation, uv), side) = middles.chain([middle]).max_by(|a, b| a.0.0.total_cmp(&b.0.0)).unwrap_or(middle);
+                let ((deviation, uv), side) =
+                    middles.chain([middle]).max_by(|a, b| a.0.0.total_cmp(&b.0.0)).unwrap_or(middle);
                 worst = worst.max(deviation);
                 if deviation <= chord {
                     passed.insert(key, deviation);
@@ -175,7 +234,8 @@ impl<'a> Canvas<'a> {
             self.add_grid();
             self.refine(chord)
         };
-        let mut mesh = FaceMesh { face: face.face, positions: Vec::new(), normals: Vec::new(), triangles: Vec::new() };
+        let mut mesh =
+            FaceMesh { face: face.face, positions: Vec::new(), normals: Vec::new(), triangles: Vec::new() };
         let mut numbers = vec![None; self.triangulation.num_vertices()];
         for corners in inside.into_iter().map(|triangle| self.triangulation.face(triangle).vertices()) {
             // At a pole, two corners are one point.
@@ -185,7 +245,9 @@ impl<'a> Canvas<'a> {
             let [a, b, c] = corners.map(|corner| {
                 *numbers[corner.fix().index()].get_or_insert_with(|| {
                     mesh.positions.push(corner.data().point);
-                    mesh.normals.push(self.region.chart.normal(corner.data().uv) * if face.reversed { -1.0 } else { 1.0 });
+                    mesh.normals.push(
+                        self.region.chart.normal(corner.data().uv) * if face.reversed { -1.0 } else { 1.0 },
+                    );
                     mesh.positions.len() as u32 - 1
                 })
             });
@@ -196,7 +258,8 @@ impl<'a> Canvas<'a> {
 }
 
 fn position(grid: &Grid, uv: Uv) -> Point2<f64> {
-    let scaled = (uv - Uv::new(grid.window.domain[0].start, grid.window.domain[1].start)).component_mul(&grid.scale);
+    let scaled =
+        (uv - Uv::new(grid.window.domain[0].start, grid.window.domain[1].start)).component_mul(&grid.scale);
     // On a lattice, points that only rounding moved off a straight side are on it again.
     let [x, y] = [scaled.x, scaled.y].map(|value| (value * 2e9).round() / 2e9);
     Point2::new(x, y)

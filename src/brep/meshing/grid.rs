@@ -30,9 +30,15 @@ impl Grid {
     pub fn lines_within(&self, at: usize, range: Interval) -> Vec<f64> {
         let (lines, domain) = (&self.lines[at], self.window.domain[at]);
         let turns = if self.window.cut[at] { self.window.seams(at, range) } else { vec![domain.start] };
-        let all = turns.into_iter().flat_map(|seam| lines[..lines.len() - 1].iter().map(move |line| line + (seam - domain.start)));
-        let margin = |line: f64| if self.window.is_on_seam(at, line) { 1e-4 * domain.length() } else { 0.237 / self.scale[at] };
-        let mut within: Vec<_> = all.filter(|&line| range.low() + margin(line) < line && line < range.high() - margin(line)).collect();
+        let all = turns
+            .into_iter()
+            .flat_map(|seam| lines[..lines.len() - 1].iter().map(move |line| line + (seam - domain.start)));
+        let margin = |line: f64| {
+            if self.window.is_on_seam(at, line) { 1e-4 * domain.length() } else { 0.237 / self.scale[at] }
+        };
+        let mut within: Vec<_> = all
+            .filter(|&line| range.low() + margin(line) < line && line < range.high() - margin(line))
+            .collect();
         if range.is_backward() {
             within.reverse();
         }
@@ -55,7 +61,8 @@ impl Survey {
     fn new(region: &Region, window: &Window, direction: usize, fineness: Fineness) -> Self {
         let chart = &region.chart;
         let cuts = chart.divisions(direction, window.domain[direction]);
-        let others: Vec<_> = [0.02, 0.26, 0.5, 0.74, 0.98].map(|share| window.domain[1 - direction].at(share)).into();
+        let others: Vec<_> =
+            [0.02, 0.26, 0.5, 0.74, 0.98].map(|share| window.domain[1 - direction].at(share)).into();
         let share = if chart.surface.is_ruled() { 0.9 } else { 0.45 };
         let mut survey = Self { cuts: Vec::new(), needs: vec![0.0], creases: Vec::new(), length: 0.0 };
         let mut last_normals = Vec::new();
@@ -71,7 +78,9 @@ impl Survey {
                     let turn = angle_between(start, middle) + angle_between(middle, end);
                     need = need.max((sag / (share * fineness.chord)).sqrt()).max(turn / fineness.angle);
                     let jump = last_normals.get(index).map_or(0.0, |&last| angle_between(last, start));
-if (jump > CREASE || jump * length > 0.1 * fineness.chord + 1e-4 * length) && survey.creases.last() != Some(&strip.start) {
+                    if (jump > CREASE || jump * length > 0.1 * fineness.chord + 1e-4 * length)
+                        && survey.creases.last() != Some(&strip.start)
+                    {
                         survey.creases.push(strip.start);
                     }
                     normals.push(end);

@@ -58,7 +58,12 @@ pub struct Mesh {
 impl Topology {
     pub fn mesh(&self, model: &Model, fineness: Fineness) -> Mesh {
         let windows: Vec<_> = self.faces.iter().map(|face| face.region.window([false; 2])).collect();
-        let grids: Vec<_> = self.faces.iter().zip(windows).map(|(face, window)| Grid::new(&face.region, window, fineness)).collect();
+        let grids: Vec<_> = self
+            .faces
+            .iter()
+            .zip(windows)
+            .map(|(face, window)| Grid::new(&face.region, window, fineness))
+            .collect();
         let mut sampler = Sampler::new(self, &grids, fineness);
         let canvas = |face: usize, sampler: &Sampler| {
             let (face, grid) = (&self.faces[face], &grids[face]);
@@ -67,10 +72,12 @@ impl Topology {
 
         let mut canvases: Vec<_> = (0..self.faces.len()).map(|face| canvas(face, &sampler)).collect();
         for _ in 0..RETRIES {
-            let mut crossed: Vec<_> = canvases.iter().flatten().flat_map(|canvas| canvas.crossed.iter().copied()).collect();
+            let mut crossed: Vec<_> =
+                canvases.iter().flatten().flat_map(|canvas| canvas.crossed.iter().copied()).collect();
             crossed.sort_unstable();
             crossed.dedup();
-            let mut touched: Vec<_> = crossed.iter().flat_map(|&edge| &self.edges[edge].uses).map(|side| side.face).collect();
+            let mut touched: Vec<_> =
+                crossed.iter().flat_map(|&edge| &self.edges[edge].uses).map(|side| side.face).collect();
             touched.sort_unstable();
             touched.dedup();
             crossed.into_iter().for_each(|edge| sampler.refine(edge));
@@ -80,7 +87,10 @@ impl Topology {
         let mut mesh = Mesh::default();
         for (face, canvas) in self.faces.iter().zip(canvases) {
             let entity = model.faces[face.face].entity;
-            match canvas.map(|canvas| canvas.fill(face, fineness.chord)).filter(|(found, _)| !found.triangles.is_empty()) {
+            match canvas
+                .map(|canvas| canvas.fill(face, fineness.chord))
+                .filter(|(found, _)| !found.triangles.is_empty())
+            {
                 Some((found, deviation)) => {
                     if deviation > fineness.chord {
                         mesh.faults.push(format!("face {entity}: its mesh is {deviation:.3e} mm from the surface, which is over the tolerance"));
@@ -90,7 +100,9 @@ impl Topology {
                 }
                 // A sliver that is thinner than the tolerance closes up between its neighbours.
                 None if face.integrals.area <= fineness.chord * face.region.chart.size => {}
-                None => mesh.faults.push(format!("face {entity} is left out: its boundary could not be triangulated")),
+                None => mesh
+                    .faults
+                    .push(format!("face {entity} is left out: its boundary could not be triangulated")),
             }
         }
         let is_seam = |edge: usize| matches!(self.edges[edge].uses[..], [a, b] if a.face == b.face);

@@ -25,11 +25,17 @@ pub(super) fn lay_out(
     };
     let is_hole =
         |ring: &Ring| (face.oriented || crosses_seam(ring)) && (ring.signed_area() > 0.0) == face.clockwise;
-    let is_whole = |frame: Domain| chart.is_closed() && (0..2).all(|at| frame[at].length() > 0.9999 * chart.domain[at].length());
-    if let Some(frame) = face.frame.filter(|&frame| rings.is_empty() || winding.is_some() || !is_whole(frame)) {
+    let is_whole = |frame: Domain| {
+        chart.is_closed() && (0..2).all(|at| frame[at].length() > 0.9999 * chart.domain[at].length())
+    };
+    if let Some(frame) = face.frame.filter(|&frame| rings.is_empty() || winding.is_some() || !is_whole(frame))
+    {
         rings.insert(0, Ring::frame(chart, frame));
     } else if chart.is_closed() && winding.is_none() && (face.frame.is_some() || rings.iter().all(is_hole)) {
-        rings.insert(0, if rings.is_empty() { Ring::frame(chart, chart.domain) } else { Ring::everything(chart) });
+        rings.insert(
+            0,
+            if rings.is_empty() { Ring::frame(chart, chart.domain) } else { Ring::everything(chart) },
+        );
     } else if rings.is_empty() {
         return Err("its boundary has no length".into());
     }

@@ -15,8 +15,8 @@ mod window;
 
 use std::sync::OnceLock;
 
-pub(crate) use chart::{Chart, compose};
 use chart::MOST_TURNS;
+pub(crate) use chart::{Chart, compose};
 pub(crate) use integrals::Integrals;
 pub(crate) use islands::Trim;
 pub(crate) use patches::{Effort, Foot, Patch};
@@ -73,7 +73,9 @@ impl Region {
         orient(&chart, &mut rings, extent, &counter_clockwise);
         let cuts = [0, 1].map(|direction| chart.divisions(direction, extent[direction]));
         for ring in &mut rings {
-            (0..2).for_each(|direction| ring.cut(direction, &cuts[direction], 1e-9 * extent[direction].length()));
+            (0..2).for_each(|direction| {
+                ring.cut(direction, &cuts[direction], 1e-9 * extent[direction].length())
+            });
         }
         Ok(Self { chart, rings, cuts, faults, strips: OnceLock::new(), patches: OnceLock::new() })
     }
@@ -107,11 +109,7 @@ impl Region {
     pub(crate) fn space_curves(&self, ring: usize) -> Vec<Segment> {
         let ring = &self.rings[ring];
         let cuts = |piece: usize| ring.legs_of(piece).map(|leg| leg.range.start).collect();
-        ring.pieces
-            .iter()
-            .enumerate()
-            .map(|(index, piece)| self.in_space(piece, cuts(index)))
-            .collect()
+        ring.pieces.iter().enumerate().map(|(index, piece)| self.in_space(piece, cuts(index))).collect()
     }
 
     /// The parameter within `range` of a piece's point that is nearest to `target`.

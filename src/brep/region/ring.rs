@@ -44,7 +44,11 @@ impl Ring {
 
     /// The whole of a closed surface, round holes that may lie across its seams.
     pub fn everything(chart: &Chart) -> Self {
-        let legs = Self::frame(chart, chart.domain).legs.into_iter().map(|leg| Leg { piece: None, closing: true, ..leg });
+        let legs = Self::frame(chart, chart.domain).legs.into_iter().map(|leg| Leg {
+            piece: None,
+            closing: true,
+            ..leg
+        });
         Self { pieces: Vec::new(), winding: Uv::zeros(), legs: legs.collect() }
     }
 
@@ -142,7 +146,8 @@ impl Ring {
             legs.extend(parts.map(|(range, ends)| Leg {
                 piece: Some(index),
                 range,
-                ends: [ends[0], ends[1]], closing: false,
+                ends: [ends[0], ends[1]],
+                closing: false,
             }));
         }
         if let Some((first, last)) = legs.first().zip(legs.last()) {
@@ -158,7 +163,11 @@ impl Ring {
         let (start, end) = (self.legs[0].ends[0], self.legs[self.legs.len() - 1].ends[1]);
         let foot = |uv: Uv| compose(direction, uv[direction] + 0.013_7 * self.winding[direction], level);
         let corners = [end, foot(end), foot(start), start];
-        self.legs.extend(corners.windows(2).filter_map(|pair| Some(Leg { closing: true, ..Leg::bridge(pair[0], pair[1])? })));
+        self.legs.extend(
+            corners
+                .windows(2)
+                .filter_map(|pair| Some(Leg { closing: true, ..Leg::bridge(pair[0], pair[1])? })),
+        );
     }
 
     /// Splits the legs where they cross rising `cuts` of the parameter `direction`, further than `slack` from their ends.
@@ -244,7 +253,12 @@ impl Ring {
 
 impl Leg {
     fn bridge(start: Uv, end: Uv) -> Option<Self> {
-        (start != end).then_some(Self { piece: None, range: Interval::UNIT, ends: [start, end], closing: false })
+        (start != end).then_some(Self {
+            piece: None,
+            range: Interval::UNIT,
+            ends: [start, end],
+            closing: false,
+        })
     }
 }
 

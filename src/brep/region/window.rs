@@ -8,6 +8,8 @@ use crate::geometry::{Domain, Interval, Uv};
 
 /// What counts as on a seam, of the period.
 const NEAR: f64 = 1e-4;
+/// A leg along a seam that is shorter than this may only bridge a gap, in either direction. Of the window.
+const SPECK: f64 = 5e-3;
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Window {
@@ -20,7 +22,11 @@ pub(crate) struct Window {
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) enum Step {
-    Leg { ring: usize, leg: usize, shift: Uv },
+    Leg {
+        ring: usize,
+        leg: usize,
+        shift: Uv,
+    },
     /// Straight along a seam or a pole.
     Side([Uv; 2]),
 }
@@ -55,7 +61,8 @@ impl Region {
             }));
         }
         let winding = self.rings.iter().filter(|ring| ring.winding[at] != 0.0);
-        let vertices = winding.flat_map(|ring| ring.pieces.iter().take(8)).map(|piece| piece.start()[at]).take(16);
+        let vertices =
+            winding.flat_map(|ring| ring.pieces.iter().take(8)).map(|piece| piece.start()[at]).take(16);
         let crossings = |seam: f64| {
             let turn = |value: f64| ((value - seam) / period).floor();
             spans.iter().filter(|(low, high)| turn(low + NEAR * period) < turn(high - NEAR * period)).count()
@@ -103,12 +110,15 @@ impl Window {
         let middle = self.domain[at].fraction((start[at] + end[at]) / 2.0);
         if !self.cut[at] {
             return Some(0.0);
-        } else if !self.is_on_seam(at, start[at]) || !self.is_on_seam(at, end[at]) || (end - start)[at].abs() > self.domain[at].length() / 2.0 {
+        } else if !self.is_on_seam(at, start[at])
+            || !self.is_on_seam(at, end[at])
+            || (end - start)[at].abs() > self.domain[at].length() / 2.0
+        {
             return Some(middle.floor());
         }
         // Along a seam, the face is on the left.
         let rise = (end - start)[1 - at] / self.domain[1 - at].length();
-        (rise.abs() > NEAR).then(|| middle.round() - f64::from((rise > 0.0) == (at == 0)))
+        (rise.abs() > SPECK).then(|| middle.round() - f64::from((rise > 0.0) == (at == 0)))
     }
 
     /// Closed loops in the window, with the face on their left. No leg of `rings` may cross a seam.
@@ -127,17 +137,26 @@ impl Window {
                 (0..2).any(|at| self.cut[at] && jump[at].abs() > self.domain[at].length() / 2.0)
             };
             let steps = |legs: std::ops::Range<usize>| -> Vec<_> {
-                legs.map(|leg| leg % shifts.len()).map(|leg| Step::Leg { ring, leg, shift: shifts[leg] }).collect()
+                legs.map(|leg| leg % shifts.len())
+                    .map(|leg| Step::Leg { ring, leg, shift: shifts[leg] })
+                    .collect()
             };
             let mut breaks: Vec<_> = (0..legs.len()).filter(jumps).collect();
             match breaks.first() {
                 Some(first) => breaks.push(first + legs.len()),
                 None => loops.push(steps(0..legs.len())),
             }
-            chains.extend(breaks.windows(2).map(|pair| (steps(pair[0]..pair[1]), [end(pair[0], 0), end(pair[1] - 1, 1)])));
+            chains.extend(
+                breaks
+                    .windows(2)
+                    .map(|pair| (steps(pair[0]..pair[1]), [end(pair[0], 0), end(pair[1] - 1, 1)])),
+            );
         }
         if self.whole && chains.is_empty() {
-            loops.insert(0, (0..4).map(|side| Step::Side([self.corner(side), self.corner(side + 1)])).collect());
+            loops.insert(
+                0,
+                (0..4).map(|side| Step::Side([self.corner(side), self.corner(side + 1)])).collect(),
+            );
         }
         loops.splice(0..0, self.join(chains));
         loops
@@ -168,7 +187,8 @@ impl Window {
                 let next = starts.partition_point(|start| start.0 < position - NEAR) % starts.len();
                 let (goal, next) = starts.remove(next);
                 let goal = if goal < position - NEAR { goal + 4.0 } else { goal };
-                let corners = (1..8).filter(|&corner| position + NEAR < corner as f64 && (corner as f64) < goal - NEAR);
+                let corners =
+                    (1..8).filter(|&corner| position + NEAR < corner as f64 && (corner as f64) < goal - NEAR);
                 for to in corners.map(|corner| self.corner(corner)).chain([chains[next].1[0]]) {
                     steps.push(Step::Side([from, to]));
                     from = to;

@@ -101,6 +101,10 @@ impl Topology {
         faces.iter_mut().zip(loops).for_each(|(face, loops)| face.loops = loops);
         let mut topology = Self { vertices, edges, faces, shells: Vec::new(), faults, declared_volume: None };
         let declared = topology.signed_volume(0..topology.faces.len()).abs();
+        // Normals cancel over a closed surface, and some writers call any shell closed.
+        let facing = |face: &SewnFace| face.integrals.normal * if face.reversed { -1.0 } else { 1.0 };
+        let is_whole =
+            is_whole && topology.faces.iter().map(facing).sum::<Vec3>().norm() <= 1e-4 * topology.area();
         topology.find_shells();
         let is_open = topology.shells.iter().any(|shell| shell.volume.is_none());
         topology.declared_volume = (body.kind == BodyKind::Solid && is_whole && is_open).then_some(declared);
@@ -144,6 +148,13 @@ impl Topology {
             angle_between(self.normal_near(&first, point), self.normal_near(&second, point))
         };
         Some([0.03, 0.27, 0.5, 0.73, 0.97].into_iter().map(angle).fold(0.0, f64::max))
+    }
+
+    /// An edge among the parameters of one of its faces, in the edge's direction.
+    pub(crate) fn trim(&self, side: &EdgeUse) -> Segment {
+        let mut piece = self.faces[side.face].region.rings[side.ring].pieces[side.piece].clone();
+        piece.path.range = side.range.reversed_if(side.reversed);
+        piece.trim()
     }
 
     /// The outward normal of a face at the point of its boundary that is nearest to `point`.

@@ -18,15 +18,21 @@ pub(super) struct Plain {
 /// The face's surface, moved by `placement`, which keeps angles.
 pub(super) fn plain(topology: &Topology, face: &SewnFace, placement: &Transform) -> Option<Plain> {
     let (chart, extent) = (&face.region.chart, face.region.extent());
-    let has_seam = face.loops.iter().flatten().any(|side| matches!(topology.edges[side.edge].uses[..], [a, b] if a.face == b.face));
+    let has_seam = face
+        .loops
+        .iter()
+        .flatten()
+        .any(|side| matches!(topology.edges[side.edge].uses[..], [a, b] if a.face == b.face));
     let known = chart.surface.recognised(extent[0].start, 10.0 * FIT * chart.size);
     // A seam would be a slit in a plane.
     let known = known.filter(|known| !(has_seam && matches!(known, Surface::Plane(_))));
     let (samples, is_recognised) = (samples(face), known.is_some());
-    let surface = standard(&known.unwrap_or_else(|| Surface::clone(&chart.surface)), chart, samples.first()?.0)?;
+    let surface =
+        standard(&known.unwrap_or_else(|| Surface::clone(&chart.surface)), chart, samples.first()?.0)?;
     let (surface, _) = surface.transformed(placement)?;
     let (surface, turned) = right_handed(surface);
-    let along = if is_recognised { agrees(&surface, &samples, placement) } else { turned == placement.mirrors() };
+    let along =
+        if is_recognised { agrees(&surface, &samples, placement) } else { turned == placement.mirrors() };
     Some(Plain { surface, outward: along != face.reversed })
 }
 
@@ -40,37 +46,56 @@ fn samples(face: &SewnFace) -> Vec<(Vec3, Vec3)> {
 fn agrees(surface: &Surface, samples: &[(Vec3, Vec3)], placement: &Transform) -> bool {
     let points: Vec<_> = samples.iter().map(|sample| placement.point(sample.0)).collect();
     let chart = Chart::new(Arc::new(surface.clone()), &points, 0.0);
-    let agreement = |(sample, &point): (&(Vec3, Vec3), &Vec3)| placement.vector(sample.1).dot(&chart.normal(chart.closest(point).0));
+    let agreement = |(sample, &point): (&(Vec3, Vec3), &Vec3)| {
+        placement.vector(sample.1).dot(&chart.normal(chart.closest(point).0))
+    };
     samples.iter().zip(&points).map(agreement).sum::<f64>() >= 0.0
 }
 
 /// The surface within the formats' rules, with the same normal. `inner` is a point of the face.
 fn standard(surface: &Surface, chart: &Chart, inner: Vec3) -> Option<Surface> {
     let tolerance = FIT * chart.size;
-    let bounded = |profile: &Segment, at: usize| profile.over(if profile.range.is_finite() { profile.range.forward() } else { chart.domain[at] });
+    let bounded = |profile: &Segment, at: usize| {
+        profile.over(if profile.range.is_finite() { profile.range.forward() } else { chart.domain[at] })
+    };
     Some(match surface {
-        Surface::Cone { frame, radius, slope } if slope.abs() < 1e-12 => Surface::Cylinder { frame: *frame, radius: radius.abs() },
+        Surface::Cone { frame, radius, slope } if slope.abs() < 1e-12 => {
+            Surface::Cylinder { frame: *frame, radius: radius.abs() }
+        }
         Surface::Cone { frame, radius, slope } => {
             // A cone widens along its axis, from a radius that is not negative.
             let height = frame.local(inner).z;
             let side = (radius + slope * height).signum();
             let start = if radius * side >= 0.0 { 0.0 } else { height };
             let way = (slope * side).signum();
-            let frame = Frame { origin: frame.origin + frame.z * start, x: frame.x * side, y: frame.y * (side * way), z: frame.z * way };
+            let frame = Frame {
+                origin: frame.origin + frame.z * start,
+                x: frame.x * side,
+                y: frame.y * (side * way),
+                z: frame.z * way,
+            };
             Surface::Cone { frame, radius: (radius + slope * start).abs(), slope: slope.abs() }
         }
         Surface::Torus { major, minor, .. } if minor >= major => {
             let (origin, axis, profile) = surface.as_revolution()?;
             Surface::Revolution { origin, axis, profile: profile.over(chart.domain[1]) }
         }
-        Surface::Revolution { origin, axis, profile } => Surface::Revolution { origin: *origin, axis: *axis, profile: bounded(profile, 1) },
-        Surface::Extrusion { profile, direction } => Surface::Extrusion { profile: bounded(profile, 0), direction: *direction },
+        Surface::Revolution { origin, axis, profile } => {
+            Surface::Revolution { origin: *origin, axis: *axis, profile: bounded(profile, 1) }
+        }
+        Surface::Extrusion { profile, direction } => {
+            Surface::Extrusion { profile: bounded(profile, 0), direction: *direction }
+        }
         Surface::Ruled(_) => {
-            let spline = surface.to_nurbs(surface.domain(), tolerance).or_else(|| surface.to_spline(surface.domain(), tolerance))?;
+            let spline = surface
+                .to_nurbs(surface.domain(), tolerance)
+                .or_else(|| surface.to_spline(surface.domain(), tolerance))?;
             Surface::Nurbs(spline)
         }
         Surface::Nurbs(nurbs) => Surface::Nurbs(nurbs.clamped()),
-        Surface::Offset { base, distance } => Surface::offset(Arc::new(standard(base, chart, inner)?), *distance),
+        Surface::Offset { base, distance } => {
+            Surface::offset(Arc::new(standard(base, chart, inner)?), *distance)
+        }
         _ => surface.clone(),
     })
 }
@@ -79,7 +104,10 @@ fn standard(surface: &Surface, chart: &Chart, inner: Vec3) -> Option<Surface> {
 fn right_handed(mut surface: Surface) -> (Surface, bool) {
     match &mut surface {
         Surface::Plane(frame) => frame.z = frame.x.cross(&frame.y),
-        Surface::Cylinder { frame, .. } | Surface::Cone { frame, .. } | Surface::Sphere { frame, .. } | Surface::Torus { frame, .. }
+        Surface::Cylinder { frame, .. }
+        | Surface::Cone { frame, .. }
+        | Surface::Sphere { frame, .. }
+        | Surface::Torus { frame, .. }
             if frame.is_left_handed() =>
         {
             frame.y = -frame.y;

@@ -78,6 +78,7 @@ impl Importer<'_> {
                 })
             }
             "SURFACE_CURVE" | "SEAM_CURVE" | "INTERSECTION_CURVE" | "BOUNDED_SURFACE_CURVE" => {
+                self.trims_of_curves.insert(record.id, record.references(2).unwrap_or_default());
                 return self.curve(record.reference(1)?);
             }
             "TRIMMED_CURVE" => return self.trimmed_curve(record),
@@ -199,16 +200,25 @@ impl Importer<'_> {
         Ok(self.cut_from(record.id, base, between(&segment, start, end, (start - end).norm() <= 1e-7)))
     }
 
-    /// The curve in space of one that is given only among a surface's parameters.
-    fn curve_on_surface(&mut self, record: &Record) -> Result<Curve, Problem> {
-        let sheet = self.sheet(record.reference(1)?)?;
+    /// The curve of a PCURVE, in the file's parameters.
+    pub fn path(&mut self, record: &Record) -> Result<Stretch, Problem> {
         let items = self.open(record.reference(2)?)?.references(1)?;
         let item = *items.first().ok_or_else(|| record.unusable("it holds no curve"))?;
         let units = self.units;
         self.units = Units { length: 1.0, ..units };
-        let path = self.bounded(record, item);
+        let path = self.curve(item);
         self.units = units;
-        let (path, surface) = (path?, &self.model.surfaces[sheet.surface].geometry);
+        path.inspect(|path| self.model.curves[path.curve].parametric = true)
+    }
+
+    /// The curve in space of one that is given only among a surface's parameters.
+    fn curve_on_surface(&mut self, record: &Record) -> Result<Curve, Problem> {
+        let sheet = self.sheet(record.reference(1)?)?;
+        let path = self.path(record).map(|path| self.model.segment(path))?;
+        if !path.range.is_finite() {
+            return Err(record.unusable("it has no ends, and no curve in space"));
+        }
+        let surface = &self.model.surfaces[sheet.surface].geometry;
         let point = |share: f64| surface.point(path.at(share).xy().component_mul(&sheet.factors));
         let mut cuts: Vec<_> = path
             .divisions()

@@ -5,7 +5,7 @@ use brepress_step::EntityId;
 use super::importer::{Importer, entity};
 use super::record::{Problem, Record};
 use super::surfaces::Sheet;
-use crate::brep::{Coedge, Edge, EdgeId, Face, FaceId, Loop, Style, VertexId};
+use crate::brep::{Coedge, Edge, EdgeId, Face, FaceId, Loop, Stretch, Style, VertexId};
 use crate::exchange::edges::between;
 use crate::exchange::problem::logged;
 use crate::geometry::{Frame, Interval, Segment, Surface, Transform, Vec3};
@@ -56,6 +56,11 @@ impl Importer<'_> {
         if matches!(*self.model.surfaces[sheet.surface].geometry, Surface::Cone { .. }) {
             self.mend_cone(record.reference(2)?, sheet.surface, self.corners(&loops).into_iter());
         }
+        if self.model.surfaces[sheet.surface].writable && !self.trims.is_empty() {
+            for boundary in &mut loops {
+                boundary.trims = self.trims_of(boundary, record.reference(2)?)?;
+            }
+        }
         let has_edges = loops.iter().any(|boundary| !boundary.edges.is_empty());
         self.add_face(&record, sheet, !record.flag(3), loops, !has_edges, style)
     }
@@ -85,6 +90,31 @@ impl Importer<'_> {
             oriented: true,
             style,
         }))
+    }
+
+    /// A loop's curves among the parameters of a spline, where each edge has one. They show the way where it folds.
+    fn trims_of(&mut self, boundary: &Loop, surface: EntityId) -> Result<Vec<Stretch>, Problem> {
+        let mut trims = Vec::with_capacity(boundary.edges.len());
+        for coedge in &boundary.edges {
+            let mut own = Vec::new();
+            for id in self.trims.get(&coedge.edge).cloned().unwrap_or_default() {
+                let record = logged(self.open(id), &mut self.model.warnings)?;
+                own.extend(record.filter(|record| {
+                    record.kind == "PCURVE" && record.value(1).as_reference() == Some(surface)
+                }));
+            }
+            let [record] = &own[..] else { return Ok(Vec::new()) };
+            let path = self.path(record);
+            let Some(path) = logged(path, &mut self.model.warnings)? else { return Ok(Vec::new()) };
+            let edge = self.model.edges[coedge.edge].stretch;
+            let is_part = edge.range.forward() != self.model.curves[edge.curve].geometry.domain();
+            let shares_parameter =
+                path.range.contains(edge.range.start) && path.range.contains(edge.range.end);
+            let is_cut = shares_parameter
+                && (!path.range.is_finite() || (is_part && self.model.curves[edge.curve].writable));
+            trims.push(if is_cut { Stretch { range: edge.range, ..path } } else { path });
+        }
+        Ok(if trims.iter().all(|trim| trim.range.is_finite()) { trims } else { Vec::new() })
     }
 
     fn corners(&self, loops: &[Loop]) -> Vec<Vec3> {
@@ -176,7 +206,11 @@ impl Importer<'_> {
         let segment = self.model.segment(base).reversed_if(!record.flag(4));
         let is_loop = ends[0] == ends[1] || (start - end).norm() <= self.model.resolution.min(1e-6);
         let stretch = self.cut_from(record.id, base, between(&segment, start, end, is_loop));
-        Ok(self.model.edges.add(Edge { stretch, ends: Some(ends) }))
+        let edge = self.model.edges.add(Edge { stretch, ends: Some(ends) });
+        if let Some(trims) = self.trims_of_curves.get(&record.reference(3)?) {
+            self.trims.insert(edge, trims.clone());
+        }
+        Ok(edge)
     }
 
     /// A vertex, or a point that serves as one.

@@ -36,6 +36,9 @@ pub(super) struct Importer<'a> {
     pub sheets: HashMap<Key, Sheet>,
     pub vertices: HashMap<Key, VertexId>,
     pub edges: HashMap<Key, EdgeId>,
+    /// The PCURVEs of surface curves, and of the edges on them.
+    pub trims_of_curves: HashMap<EntityId, Vec<EntityId>>,
+    pub trims: HashMap<EdgeId, Vec<EntityId>>,
     /// The straight edges of faceted shapes.
     pub chords: HashMap<[VertexId; 2], EdgeId>,
     pub read: Vec<bool>,
@@ -57,6 +60,8 @@ impl<'a> Importer<'a> {
             sheets: HashMap::default(),
             vertices: HashMap::default(),
             edges: HashMap::default(),
+            trims_of_curves: HashMap::default(),
+            trims: HashMap::default(),
             chords: HashMap::default(),
             read: vec![false; document.len()],
             path: Vec::new(),

@@ -26,7 +26,11 @@ impl Writer<'_> {
                 if let Some(frame) = Frame::new(conic.center, axis, Some(segment.start() - conic.center)) {
                     let (radius, sweep) = (conic.a.norm(), segment.range.length());
                     let (sin, cos) = if sweep > TAU - 1e-9 { (0.0, 1.0) } else { libm::sincos(sweep) };
-                    let arc = self.add(100, 0, [0.0, 0.0, 0.0, radius, 0.0, radius * cos, radius * sin].map(Value::Real));
+                    let arc = self.add(
+                        100,
+                        0,
+                        [0.0, 0.0, 0.0, radius, 0.0, radius * cos, radius * sin].map(Value::Real),
+                    );
                     self.place(arc, &frame.placement());
                     return arc;
                 }

@@ -70,7 +70,9 @@ impl Writer<'_> {
     }
 
     fn place(&mut self, id: EntityId, transform: &Transform) {
-        let rows = (0..3).flat_map(|row| (0..4).map(move |at| if at < 3 { transform.linear[(row, at)] } else { transform.shift[row] }));
+        let rows = (0..3).flat_map(|row| {
+            (0..4).map(move |at| if at < 3 { transform.linear[(row, at)] } else { transform.shift[row] })
+        });
         let directory = Directory { form: transform.mirrors().into(), ..Directory::new(124) };
         let matrix = self.out.add(directory, rows.map(|number| Value::Real(number + 0.0)));
         self.out.entity(id).0.matrix = matrix.pointer() as i32;
@@ -90,7 +92,8 @@ impl Writer<'_> {
             self.out.entity(id).1.extend([0usize.into(), 1usize.into(), property.into()]);
         }
         let directory = self.out.entity(id).0;
-        (directory.level, directory.status.hidden) = (style.layer.unwrap_or(0).min(99_999_999) as i32, style.hidden);
+        (directory.level, directory.status.hidden) =
+            (style.layer.unwrap_or(0).min(99_999_999) as i32, style.hidden);
     }
 
     /// A part's entities, and how deep its subfigures nest.
@@ -100,7 +103,8 @@ impl Writer<'_> {
             self.body(body, &mut members);
         }
         for wire in &part.wires {
-            let curves: Vec<_> = wire.stretches.iter().map(|&stretch| self.curve(&self.model.segment(stretch))).collect();
+            let curves: Vec<_> =
+                wire.stretches.iter().map(|&stretch| self.curve(&self.model.segment(stretch))).collect();
             let curve = self.chain(&curves);
             self.style(curve, &wire.style);
             members.push(curve);
@@ -118,7 +122,11 @@ impl Writer<'_> {
         if !self.definitions.contains_key(&id) {
             let (members, depth) = self.members(id);
             let name = line_of(self.model.parts[id].name.as_deref().unwrap_or("part"));
-            let definition = self.add(308, 0, [depth.into(), Value::Text(name.into())].into_iter().chain(counted(&members)));
+            let definition = self.add(
+                308,
+                0,
+                [depth.into(), Value::Text(name.into())].into_iter().chain(counted(&members)),
+            );
             self.out.entity(definition).0.status.usage = DEFINITION;
             self.definitions.insert(id, (definition, depth));
         }
@@ -127,8 +135,13 @@ impl Writer<'_> {
 
     /// Readers disagree on when an instance's own offset applies, so the matrix holds it.
     fn instance(&mut self, instance: &Instance, definition: EntityId) -> EntityId {
-        let scale = Some(instance.transform.scale()).filter(|scale| (scale - 1.0).abs() > 1e-9).unwrap_or(1.0);
-        let id = self.add(408, 0, [definition.into()].into_iter().chain(reals(Vec3::zeros())).chain([scale.into()]));
+        let scale =
+            Some(instance.transform.scale()).filter(|scale| (scale - 1.0).abs() > 1e-9).unwrap_or(1.0);
+        let id = self.add(
+            408,
+            0,
+            [definition.into()].into_iter().chain(reals(Vec3::zeros())).chain([scale.into()]),
+        );
         let matrix = Transform { linear: instance.transform.linear / scale, ..instance.transform };
         if matrix != Transform::IDENTITY {
             self.place(id, &matrix);
@@ -140,14 +153,18 @@ impl Writer<'_> {
     fn body(&mut self, body: &Body, members: &mut Vec<EntityId>) {
         let mut topology = Topology::new(self.model, body);
         self.exported.warnings.append(&mut topology.faults);
+        self.exported.area += topology.area();
         let mut loose = Vec::new();
         for (index, shell) in topology.shells.iter().enumerate() {
             if !self.solids || shell.volume.is_none() {
                 for face in shell.faces.iter().map(|&face| &topology.faces[face]) {
                     let own = &self.model.faces[face.face];
-                    let written = self.trimmed(face, &own.style.clone().or(&Style { name: None, ..body.style.clone() }));
+                    let written = self
+                        .trimmed(face, &own.style.clone().or(&Style { name: None, ..body.style.clone() }));
                     if written.is_empty() {
-                        self.exported.warnings.push(format!("face {} is left out: IGES has no form for it", own.entity));
+                        self.exported
+                            .warnings
+                            .push(format!("face {} is left out: IGES has no form for it", own.entity));
                     }
                     self.exported.faces += written.len();
                     loose.extend(written);

@@ -11,7 +11,9 @@ use crate::geometry::{Frame, Surface, Transform, Vec3};
 
 impl Writer<'_> {
     pub fn solid(&mut self, topology: &Topology, outer: usize) -> EntityId {
-        let voids: Vec<_> = (0..topology.shells.len()).filter(|&shell| topology.shells[shell].void_of == Some(outer)).collect();
+        let voids: Vec<_> = (0..topology.shells.len())
+            .filter(|&shell| topology.shells[shell].void_of == Some(outer))
+            .collect();
         let mut values = vec![self.shell(topology, outer, false).into(), true.into(), voids.len().into()];
         for void in voids {
             values.extend([self.shell(topology, void, true).into(), false.into()]);
@@ -22,7 +24,8 @@ impl Writer<'_> {
     /// `turned` makes a void's faces look out of the cavity, as a solid's would.
     fn shell(&mut self, topology: &Topology, shell: usize, turned: bool) -> EntityId {
         let faces = topology.shells[shell].faces.iter().map(|&face| &topology.faces[face]);
-        let (vertex_list, edge_list) = (self.add(502, 1, [Value::Default]), self.add(504, 1, [Value::Default]));
+        let (vertex_list, edge_list) =
+            (self.add(502, 1, [Value::Default]), self.add(504, 1, [Value::Default]));
         let (mut vertices, mut edges) = (HashMap::default(), HashMap::default());
         for side in faces.clone().flat_map(|face| face.loops.iter().flatten()) {
             let (edge, number) = (&topology.edges[side.edge], edges.len() + 1);
@@ -45,7 +48,10 @@ impl Writer<'_> {
         for face in faces {
             match self.solid_face(topology, face, edge_list, &edges) {
                 Some((entity, outward)) => values.extend([entity.into(), (outward != turned).into()]),
-                None => self.exported.warnings.push(format!("face {} is left out: IGES has no form for it", self.model.faces[face.face].entity)),
+                None => self.exported.warnings.push(format!(
+                    "face {} is left out: IGES has no form for it",
+                    self.model.faces[face.face].entity
+                )),
             }
         }
         self.exported.faces += values.len() / 2;
@@ -53,7 +59,13 @@ impl Writer<'_> {
     }
 
     /// The face, and whether its outside is along its surface's normal.
-    fn solid_face(&mut self, topology: &Topology, face: &SewnFace, list: EntityId, numbers: &HashMap<usize, usize>) -> Option<(EntityId, bool)> {
+    fn solid_face(
+        &mut self,
+        topology: &Topology,
+        face: &SewnFace,
+        list: EntityId,
+        numbers: &HashMap<usize, usize>,
+    ) -> Option<(EntityId, bool)> {
         let (plain, chart) = (plain(topology, face, &Transform::IDENTITY)?, &face.region.chart);
         let (surface, outward) = match self.analytic(&plain.surface) {
             Some(surface) => (surface, plain.outward),
@@ -66,7 +78,13 @@ impl Writer<'_> {
         let mut loops = Vec::new();
         for (ring, sides) in face.loops.iter().enumerate().filter(|(_, sides)| !sides.is_empty()) {
             let entry = |side: &EdgeUse| -> [Value; 5] {
-                [0usize.into(), list.into(), numbers[&side.edge].into(), (side.reversed == backwards).into(), 0usize.into()]
+                [
+                    0usize.into(),
+                    list.into(),
+                    numbers[&side.edge].into(),
+                    (side.reversed == backwards).into(),
+                    0usize.into(),
+                ]
             };
             let mut entries: Vec<_> = sides.iter().map(entry).collect();
             if backwards {
@@ -86,12 +104,17 @@ impl Writer<'_> {
         let (kind, frame, numbers): (_, &Frame, _) = match surface {
             Surface::Plane(frame) => (190, frame, vec![]),
             Surface::Cylinder { frame, radius } => (192, frame, vec![*radius]),
-            Surface::Cone { frame, radius, slope } => (194, frame, vec![*radius, libm::atan(*slope).to_degrees()]),
+            Surface::Cone { frame, radius, slope } => {
+                (194, frame, vec![*radius, libm::atan(*slope).to_degrees()])
+            }
             Surface::Sphere { frame, radius } => (196, frame, vec![*radius]),
             Surface::Torus { frame, major, minor } => (198, frame, vec![*major, *minor]),
             _ => return None,
         };
-        let mut values: Vec<Value> = [self.point(frame.origin).into()].into_iter().chain(numbers.into_iter().map(Value::Real)).collect();
+        let mut values: Vec<Value> = [self.point(frame.origin).into()]
+            .into_iter()
+            .chain(numbers.into_iter().map(Value::Real))
+            .collect();
         let mut direction = |direction: Vec3| Value::from(self.add(123, 0, reals(direction)));
         values.insert(if kind == 196 { 2 } else { 1 }, direction(frame.z));
         values.push(direction(frame.x));

@@ -6,7 +6,9 @@ use brepress_iges::{EntityId, Value};
 use nalgebra::Matrix3;
 
 use super::{Writer, reals};
-use crate::geometry::{ConicKind, Curve, Domain, Frame, Interval, NurbsSurface, Surface, Transform, Uv, Vec3};
+use crate::geometry::{
+    ConicKind, Curve, Domain, Frame, Interval, NurbsSurface, Surface, Transform, Uv, Vec3,
+};
 
 /// For each parameter that repeats, whether the written surface has a seam of its own there, and cannot be turned.
 pub(super) fn own_seams(surface: &Surface) -> [bool; 2] {
@@ -33,27 +35,59 @@ impl Writer<'_> {
     /// A surface that covers `window`, and the map from the model's parameters to the entity's.
     ///
     /// Its normal is the model surface's, or the opposite if `reversed`.
-    pub fn surface(&mut self, surface: &Surface, window: Domain, reversed: bool, tolerance: f64) -> Option<(EntityId, Transform)> {
+    pub fn surface(
+        &mut self,
+        surface: &Surface,
+        window: Domain,
+        reversed: bool,
+        tolerance: f64,
+    ) -> Option<(EntityId, Transform)> {
         if let Surface::Offset { base, distance } = surface {
             let (entity, map) = self.surface(base, window, reversed, tolerance)?;
             let covered = if let Surface::Nurbs(nurbs) = &**base { nurbs.domain() } else { window };
             let sign = if reversed { -1.0 } else { 1.0 };
             let indicator = base.normal(Uv::new(covered[0].middle(), covered[1].middle())) * sign;
-            return Some((self.add(140, 0, reals(indicator).into_iter().chain([(distance * sign).into(), entity.into()])), map));
+            return Some((
+                self.add(
+                    140,
+                    0,
+                    reals(indicator).into_iter().chain([(distance * sign).into(), entity.into()]),
+                ),
+                map,
+            ));
         }
         let Some((origin, axis, profile)) = surface.as_revolution() else {
-            let spline = if let Surface::Nurbs(nurbs) = surface { nurbs.clamped() } else { surface.to_spline(within(window, surface.domain()), tolerance)? };
-            let swap = Transform { linear: Matrix3::new(0.0, 1.0, 0.0, 1.0, 0.0, 0.0, 0.0, 0.0, 1.0), shift: Vec3::zeros() };
-            return Some(if reversed { (self.spline_surface(&spline.transposed()), swap) } else { (self.spline_surface(&spline), Transform::IDENTITY) });
+            let spline = if let Surface::Nurbs(nurbs) = surface {
+                nurbs.clamped()
+            } else {
+                surface.to_spline(within(window, surface.domain()), tolerance)?
+            };
+            let swap = Transform {
+                linear: Matrix3::new(0.0, 1.0, 0.0, 1.0, 0.0, 0.0, 0.0, 0.0, 1.0),
+                shift: Vec3::zeros(),
+            };
+            return Some(if reversed {
+                (self.spline_surface(&spline.transposed()), swap)
+            } else {
+                (self.spline_surface(&spline), Transform::IDENTITY)
+            });
         };
         // The entity's normal is the opposite of the model's, as its parameters are swapped. Turning back undoes that.
         let (angles, way) = (window[0].reversed_if(!reversed), if reversed { 1.0 } else { -1.0 });
-        let turn = Transform::translation(origin).after(&Transform::rotation(axis, angles.start)).after(&Transform::translation(-origin));
+        let turn = Transform::translation(origin)
+            .after(&Transform::rotation(axis, angles.start))
+            .after(&Transform::translation(-origin));
         let profile = profile.transformed(&turn)?;
         let (generatrix, start, rate) = match &*profile.curve {
-            Curve::Line { .. } => (self.curve(&profile.over(window[1])), window[1].start, 1.0 / window[1].length()),
+            Curve::Line { .. } => {
+                (self.curve(&profile.over(window[1])), window[1].start, 1.0 / window[1].length())
+            }
             curve if is_circle(curve) => (self.curve(&profile.over(window[1])), window[1].start, 1.0),
-            _ => (self.spline(&profile.over(within(window, surface.domain())[1]).to_spline(tolerance)), 0.0, 1.0),
+            _ => (
+                self.spline(&profile.over(within(window, surface.domain())[1]).to_spline(tolerance)),
+                0.0,
+                1.0,
+            ),
         };
         let axis = self.line(origin, origin + axis * way);
         let sweep = if angles.length() > TAU - 1e-9 { TAU } else { angles.length() };

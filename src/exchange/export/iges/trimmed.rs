@@ -22,7 +22,10 @@ impl Writer<'_> {
                     None => return Vec::new(),
                 },
             };
-            let boundaries: Vec<_> = loops.into_iter().map(|trims| self.boundary(trims, surface, map.as_ref(), face.reversed)).collect();
+            let boundaries: Vec<_> = loops
+                .into_iter()
+                .map(|trims| self.boundary(trims, surface, map.as_ref(), face.reversed))
+                .collect();
             let head = [surface.into(), true.into(), (boundaries.len() - 1).into()];
             let entity = self.add(144, 0, head.into_iter().chain(boundaries.into_iter().map(Value::from)));
             self.style(entity, style);
@@ -32,14 +35,28 @@ impl Writer<'_> {
     }
 
     /// A plane has no `map`, and no curves among its parameters.
-    fn boundary(&mut self, mut trims: Vec<Trim>, surface: EntityId, map: Option<&Transform>, reversed: bool) -> EntityId {
+    fn boundary(
+        &mut self,
+        mut trims: Vec<Trim>,
+        surface: EntityId,
+        map: Option<&Transform>,
+        reversed: bool,
+    ) -> EntityId {
         if reversed {
             trims.reverse();
         }
-        let in_space: Vec<_> = trims.iter().flat_map(|trim| &trim.1).map(|segment| self.curve(&segment.reversed_if(reversed))).collect();
+        let in_space: Vec<_> = trims
+            .iter()
+            .flat_map(|trim| &trim.1)
+            .map(|segment| self.curve(&segment.reversed_if(reversed)))
+            .collect();
         let in_space = self.chain(&in_space);
         let Some(map) = map else {
-            return self.add(142, 0, [0usize.into(), surface.into(), 0usize.into(), in_space.into(), 2usize.into()]);
+            return self.add(
+                142,
+                0,
+                [0usize.into(), surface.into(), 0usize.into(), in_space.into(), 2usize.into()],
+            );
         };
         let mut curves = Vec::with_capacity(trims.len() + 1);
         for (piece, _) in trims {
@@ -47,7 +64,10 @@ impl Writer<'_> {
             curves.push(self.spline(&path.to_nurbs(FIT * path.rough_bounds().diagonal())));
         }
         let whole = self.chain(&curves);
-        curves.into_iter().chain([whole]).for_each(|curve| self.out.entity(curve).0.status.usage = PARAMETER_SPACE);
+        curves
+            .into_iter()
+            .chain([whole])
+            .for_each(|curve| self.out.entity(curve).0.status.usage = PARAMETER_SPACE);
         self.add(142, 0, [0usize.into(), surface.into(), whole.into(), in_space.into(), 1usize.into()])
     }
 }

@@ -5,7 +5,7 @@ use brepress_step::{EntityId, Value};
 use super::{Writer, list, named, unnamed, values};
 use crate::brep::{Body, Part, SewnFace, Style, Topology};
 use crate::exchange::export::plain::plain;
-use crate::geometry::Transform;
+use crate::geometry::{Surface, Transform};
 
 /// A body while it is written.
 struct Sewn<'a> {
@@ -13,18 +13,31 @@ struct Sewn<'a> {
     placement: &'a Transform,
     vertices: Vec<Option<EntityId>>,
     edges: Vec<Option<EntityId>>,
+    /// Each face's surface, and whether the face's outside is along its normal.
+    surfaces: Vec<Option<(EntityId, bool)>>,
+    /// The faces whose edges get curves among the parameters too.
+    with_trims: Vec<bool>,
 }
 
 impl Writer<'_> {
     /// A part's items, with the kind of representation that holds each sort.
-    pub fn shapes(&mut self, part: &Part, placement: &Transform, inherited: &Style) -> [(&'static str, Vec<EntityId>); 3] {
+    pub fn shapes(
+        &mut self,
+        part: &Part,
+        placement: &Transform,
+        inherited: &Style,
+    ) -> [(&'static str, Vec<EntityId>); 3] {
         let (mut solids, mut sheets, mut loose) = (Vec::new(), Vec::new(), Vec::new());
         for body in &part.bodies {
             self.body(body, placement, inherited, &mut solids, &mut sheets);
         }
         for wire in &part.wires {
             let style = wire.style.clone().or(inherited);
-            for segment in wire.stretches.iter().filter_map(|&stretch| self.model.segment(stretch).transformed(placement)) {
+            for segment in wire
+                .stretches
+                .iter()
+                .filter_map(|&stretch| self.model.segment(stretch).transformed(placement))
+            {
                 let curve = self.bounded_curve(&segment, named(&style));
                 self.style(curve, &style, true);
                 loose.push(curve);
@@ -39,26 +52,61 @@ impl Writer<'_> {
         ]
     }
 
-    fn body(&mut self, body: &Body, placement: &Transform, inherited: &Style, solids: &mut Vec<EntityId>, sheets: &mut Vec<EntityId>) {
+    fn body(
+        &mut self,
+        body: &Body,
+        placement: &Transform,
+        inherited: &Style,
+        solids: &mut Vec<EntityId>,
+        sheets: &mut Vec<EntityId>,
+    ) {
         let mut topology = Topology::new(self.model, body);
         self.exported.warnings.append(&mut topology.faults);
+        self.exported.area += topology.area() * placement.scale() * placement.scale();
         let (vertices, edges) = (vec![None; topology.vertices.len()], vec![None; topology.edges.len()]);
-        let mut sewn = Sewn { topology: &topology, placement, vertices, edges };
+        let mut sewn = Sewn {
+            topology: &topology,
+            placement,
+            vertices,
+            edges,
+            surfaces: Vec::new(),
+            with_trims: Vec::new(),
+        };
+        for face in &topology.faces {
+            let plain = plain(&topology, face, placement);
+            // A reader can project edges onto an analytic surface. A spline may fold or stall, and mislead it.
+            let is_spline = |surface: &Surface| matches!(surface, Surface::Nurbs(_));
+            sewn.with_trims.push(
+                is_spline(&face.region.chart.surface)
+                    && plain.as_ref().is_some_and(|plain| is_spline(&plain.surface))
+                    && face.region.is_plain(),
+            );
+            sewn.surfaces.push(plain.and_then(|plain| Some((self.surface(&plain.surface)?, plain.outward))));
+        }
         let style = body.style.clone().or(inherited);
         let mut voids = vec![Vec::new(); topology.shells.len()];
         for shell in &topology.shells {
             if let Some(holder) = shell.void_of {
                 // A void is written as a solid's shell would be, and then turned.
                 let own = self.shell(&mut sewn, &shell.faces, "CLOSED_SHELL", true);
-                voids[holder].push(self.out.add("ORIENTED_CLOSED_SHELL", values![unnamed(), Value::Derived, own, false]));
+                voids[holder].push(
+                    self.out.add("ORIENTED_CLOSED_SHELL", values![unnamed(), Value::Derived, own, false]),
+                );
             }
         }
         for (shell, voids) in topology.shells.iter().zip(voids).filter(|(shell, _)| shell.void_of.is_none()) {
             let style = style.clone().or(&topology.common_style(self.model, shell));
-            let own = self.shell(&mut sewn, &shell.faces, if shell.volume.is_some() { "CLOSED_SHELL" } else { "OPEN_SHELL" }, false);
+            let own = self.shell(
+                &mut sewn,
+                &shell.faces,
+                if shell.volume.is_some() { "CLOSED_SHELL" } else { "OPEN_SHELL" },
+                false,
+            );
             let item = match shell.volume {
                 None => self.out.add("SHELL_BASED_SURFACE_MODEL", [named(&style), list([own])]),
-                Some(_) if voids.is_empty() => self.out.add("MANIFOLD_SOLID_BREP", values![named(&style), own]),
+                Some(_) if voids.is_empty() => {
+                    self.out.add("MANIFOLD_SOLID_BREP", values![named(&style), own])
+                }
                 Some(_) => self.out.add("BREP_WITH_VOIDS", values![named(&style), own, list(voids)]),
             };
             self.style(item, &style, false);
@@ -69,18 +117,26 @@ impl Writer<'_> {
 
     fn shell(&mut self, sewn: &mut Sewn, faces: &[usize], kind: &str, turned: bool) -> EntityId {
         let mut written = Vec::with_capacity(faces.len());
-        for face in faces.iter().map(|&face| &sewn.topology.faces[face]) {
-            match self.face(sewn, face, turned) {
+        for (index, face) in faces.iter().map(|&face| (face, &sewn.topology.faces[face])) {
+            match sewn.surfaces[index].and_then(|surface| self.face(sewn, face, surface, turned)) {
                 Some(face) => written.push(face),
-                None => self.exported.warnings.push(format!("face {} is left out: STEP has no form for it", self.model.faces[face.face].entity)),
+                None => self.exported.warnings.push(format!(
+                    "face {} is left out: STEP has no form for it",
+                    self.model.faces[face.face].entity
+                )),
             }
         }
         self.exported.faces += written.len();
         self.out.add(kind, [unnamed(), list(written)])
     }
 
-    fn face(&mut self, sewn: &mut Sewn, face: &SewnFace, turned: bool) -> Option<EntityId> {
-        let plain = plain(sewn.topology, face, sewn.placement)?;
+    fn face(
+        &mut self,
+        sewn: &mut Sewn,
+        face: &SewnFace,
+        (surface, outward): (EntityId, bool),
+        turned: bool,
+    ) -> Option<EntityId> {
         let (mut bounds, outer) = (Vec::new(), face.region.outer_ring());
         for (ring, sides) in face.loops.iter().enumerate().filter(|(_, sides)| !sides.is_empty()) {
             // Some readers ignore a bound's flag, so the loop itself runs the right way.
@@ -88,17 +144,24 @@ impl Writer<'_> {
             let mut edges = Vec::with_capacity(sides.len());
             for side in sides {
                 let edge = self.edge(sewn, side.edge)?;
-                edges.push(self.out.add("ORIENTED_EDGE", values![unnamed(), Value::Derived, Value::Derived, edge, side.reversed == backwards]));
+                edges.push(self.out.add(
+                    "ORIENTED_EDGE",
+                    values![unnamed(), Value::Derived, Value::Derived, edge, side.reversed == backwards],
+                ));
             }
             if backwards {
                 edges.reverse();
             }
             let own = self.out.add("EDGE_LOOP", [unnamed(), list(edges)]);
-            bounds.push(self.out.add(if outer == Some(ring) { "FACE_OUTER_BOUND" } else { "FACE_BOUND" }, values![unnamed(), own, true]));
+            bounds.push(self.out.add(
+                if outer == Some(ring) { "FACE_OUTER_BOUND" } else { "FACE_BOUND" },
+                values![unnamed(), own, true],
+            ));
         }
         (!bounds.is_empty()).then_some(())?;
-        let (surface, style) = (self.surface(&plain.surface)?, &self.model.faces[face.face].style);
-        let written = self.out.add("ADVANCED_FACE", values![named(style), list(bounds), surface, plain.outward != turned]);
+        let style = &self.model.faces[face.face].style;
+        let written =
+            self.out.add("ADVANCED_FACE", values![named(style), list(bounds), surface, outward != turned]);
         self.style(written, style, false);
         Some(written)
     }
@@ -113,7 +176,22 @@ impl Writer<'_> {
                 })
             });
             let is_placed = *sewn.placement == Transform::IDENTITY;
-            let (curve, _) = self.curve(&if is_placed { edge.segment.clone() } else { edge.segment.transformed(sewn.placement)? });
+            let (curve, _) = self.curve(&if is_placed {
+                edge.segment.clone()
+            } else {
+                edge.segment.transformed(sewn.placement)?
+            });
+            let on_splines = edge.uses.iter().filter(|side| sewn.with_trims[side.face]);
+            let trims: Vec<_> = on_splines
+                .filter_map(|side| Some(self.trim(sewn.surfaces[side.face]?.0, &sewn.topology.trim(side))))
+                .collect();
+            let curve = match trims.len() {
+                0 => curve,
+                _ => self.out.add(
+                    "SURFACE_CURVE",
+                    values![unnamed(), curve, list(trims), Value::enumeration("CURVE_3D")],
+                ),
+            };
             sewn.edges[index] = Some(self.out.add("EDGE_CURVE", values![unnamed(), start, end, curve, true]));
         }
         sewn.edges[index]

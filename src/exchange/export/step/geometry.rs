@@ -1,23 +1,23 @@
 //! Points, curves and surfaces.
 
-use brepress_step::{EntityId, Value};
+use brepress_step::{EntityId, Part, Value};
 
-use super::{Writer, unnamed, values};
+use super::{Writer, list, unnamed, values};
 use crate::exchange::export::plain::FIT;
 use crate::exchange::step::{Spline, spline_parts};
 use crate::geometry::{ConicKind, Curve, Frame, Segment, Surface, Vec3, unit};
 
-fn coordinates(vector: Vec3) -> Value<'static> {
+fn coordinates(vector: &[f64]) -> Value<'static> {
     vector.iter().map(|&coordinate| Value::Real(coordinate + 0.0)).collect()
 }
 
 impl Writer<'_> {
     pub fn point(&mut self, point: Vec3) -> EntityId {
-        self.out.add("CARTESIAN_POINT", [unnamed(), coordinates(point)])
+        self.out.add("CARTESIAN_POINT", [unnamed(), coordinates(point.as_slice())])
     }
 
     fn direction(&mut self, direction: Vec3) -> EntityId {
-        self.out.add("DIRECTION", [unnamed(), coordinates(unit(direction))])
+        self.out.add("DIRECTION", [unnamed(), coordinates(unit(direction).as_slice())])
     }
 
     fn vector(&mut self, direction: Vec3) -> EntityId {
@@ -26,14 +26,36 @@ impl Writer<'_> {
     }
 
     pub fn placement(&mut self, frame: &Frame) -> EntityId {
-        let values = values![unnamed(), self.point(frame.origin), self.direction(frame.z), self.direction(frame.x)];
+        let values =
+            values![unnamed(), self.point(frame.origin), self.direction(frame.z), self.direction(frame.x)];
         self.out.add("AXIS2_PLACEMENT_3D", values)
     }
 
-    fn spline(&mut self, spline: &Spline) -> EntityId {
+    /// A curve among the parameters of `surface`.
+    pub fn trim(&mut self, surface: EntityId, path: &Segment) -> EntityId {
+        let context = *self.parameter_context.get_or_insert_with(|| {
+            self.out.add_complex([
+                Part::new("GEOMETRIC_REPRESENTATION_CONTEXT", values![2usize]),
+                Part::new("PARAMETRIC_REPRESENTATION_CONTEXT", []),
+                Part::new("REPRESENTATION_CONTEXT", [unnamed(), Value::text("2D")]),
+            ])
+        });
+        let nurbs = path.to_nurbs(FIT * path.rough_bounds().diagonal());
+        let curve = self.spline(&(vec![nurbs.knots()], nurbs.controls()), 2);
+        let representation =
+            self.out.add("DEFINITIONAL_REPRESENTATION", values![unnamed(), list([curve]), context]);
+        self.out.add("PCURVE", values![unnamed(), surface, representation])
+    }
+
+    fn spline(&mut self, spline: &Spline, dimensions: usize) -> EntityId {
         let unknown = || Value::enumeration("U");
-        let flags = [Value::enumeration("UNSPECIFIED")].into_iter().chain((0..=spline.0.len()).map(|_| unknown())).collect();
-        let mut parts = spline_parts(unnamed(), spline, flags, |point| self.point(point));
+        let flags = [Value::enumeration("UNSPECIFIED")]
+            .into_iter()
+            .chain((0..=spline.0.len()).map(|_| unknown()))
+            .collect();
+        let mut parts = spline_parts(unnamed(), spline, flags, |point| {
+            self.out.add("CARTESIAN_POINT", [unnamed(), coordinates(&point.as_slice()[..dimensions])])
+        });
         match parts.len() {
             1 => self.out.add(&parts[0].name.clone(), parts.remove(0).values),
             _ => self.out.add_complex(parts),
@@ -57,16 +79,23 @@ impl Writer<'_> {
             && conic.is_closed()
         {
             let (major, minor) = conic.principal_axes();
-            if let Some(frame) = Frame::new(conic.center, conic.a.cross(&conic.b) * segment.range.span(), Some(major)) {
+            if let Some(frame) =
+                Frame::new(conic.center, conic.a.cross(&conic.b) * segment.range.span(), Some(major))
+            {
                 let placement = self.placement(&frame);
                 return match conic.kind {
-                    ConicKind::Circle => (self.out.add("CIRCLE", values![unnamed(), placement, conic.a.norm()]), true),
-                    _ => (self.out.add("ELLIPSE", values![unnamed(), placement, major.norm(), minor.norm()]), true),
+                    ConicKind::Circle => {
+                        (self.out.add("CIRCLE", values![unnamed(), placement, conic.a.norm()]), true)
+                    }
+                    _ => (
+                        self.out.add("ELLIPSE", values![unnamed(), placement, major.norm(), minor.norm()]),
+                        true,
+                    ),
                 };
             }
         }
         let nurbs = segment.to_nurbs(FIT * segment.rough_bounds().diagonal());
-        (self.spline(&(vec![nurbs.knots()], nurbs.controls())), false)
+        (self.spline(&(vec![nurbs.knots()], nurbs.controls()), 3), false)
     }
 
     /// A curve with the segment's ends.
@@ -75,13 +104,14 @@ impl Writer<'_> {
         if !is_whole {
             return curve;
         }
-        let [start, end] = [segment.start(), segment.end()].map(|point| super::list([self.point(point)]));
+        let [start, end] = [segment.start(), segment.end()].map(|point| list([self.point(point)]));
         self.out.add("TRIMMED_CURVE", values![name, curve, start, end, true, Value::enumeration("CARTESIAN")])
     }
 
     /// A swept profile. A whole circle stays untrimmed, so that the surface stays periodic.
     fn profile(&mut self, profile: &Segment) -> EntityId {
-        let is_turn = matches!(*profile.curve, Curve::Conic(conic) if conic.is_closed()) && profile.range.length() > 6.283;
+        let is_turn = matches!(*profile.curve, Curve::Conic(conic) if conic.is_closed())
+            && profile.range.length() > 6.283;
         if is_turn { self.curve(profile).0 } else { self.bounded_curve(profile, unnamed()) }
     }
 
@@ -89,17 +119,35 @@ impl Writer<'_> {
     pub fn surface(&mut self, surface: &Surface) -> Option<EntityId> {
         let (kind, rest): (_, Vec<Value>) = match surface {
             Surface::Plane(frame) => ("PLANE", values![self.placement(frame)].into()),
-            Surface::Cylinder { frame, radius } => ("CYLINDRICAL_SURFACE", values![self.placement(frame), *radius].into()),
-            Surface::Cone { frame, radius, slope } => ("CONICAL_SURFACE", values![self.placement(frame), *radius, libm::atan(*slope)].into()),
-            Surface::Sphere { frame, radius } => ("SPHERICAL_SURFACE", values![self.placement(frame), *radius].into()),
-            Surface::Torus { frame, major, minor } => ("TOROIDAL_SURFACE", values![self.placement(frame), *major, *minor].into()),
+            Surface::Cylinder { frame, radius } => {
+                ("CYLINDRICAL_SURFACE", values![self.placement(frame), *radius].into())
+            }
+            Surface::Cone { frame, radius, slope } => {
+                ("CONICAL_SURFACE", values![self.placement(frame), *radius, libm::atan(*slope)].into())
+            }
+            Surface::Sphere { frame, radius } => {
+                ("SPHERICAL_SURFACE", values![self.placement(frame), *radius].into())
+            }
+            Surface::Torus { frame, major, minor } => {
+                ("TOROIDAL_SURFACE", values![self.placement(frame), *major, *minor].into())
+            }
             Surface::Revolution { origin, axis, profile } => {
                 let axis = values![unnamed(), self.point(*origin), self.direction(*axis)];
-                ("SURFACE_OF_REVOLUTION", values![self.profile(profile), self.out.add("AXIS1_PLACEMENT", axis)].into())
+                (
+                    "SURFACE_OF_REVOLUTION",
+                    values![self.profile(profile), self.out.add("AXIS1_PLACEMENT", axis)].into(),
+                )
             }
-            Surface::Extrusion { profile, direction } => ("SURFACE_OF_LINEAR_EXTRUSION", values![self.profile(profile), self.vector(*direction)].into()),
-            Surface::Offset { base, distance } => ("OFFSET_SURFACE", values![self.surface(base)?, *distance, false].into()),
-            Surface::Nurbs(nurbs) => return Some(self.spline(&(vec![nurbs.knots(0), nurbs.knots(1)], nurbs.controls()))),
+            Surface::Extrusion { profile, direction } => (
+                "SURFACE_OF_LINEAR_EXTRUSION",
+                values![self.profile(profile), self.vector(*direction)].into(),
+            ),
+            Surface::Offset { base, distance } => {
+                ("OFFSET_SURFACE", values![self.surface(base)?, *distance, false].into())
+            }
+            Surface::Nurbs(nurbs) => {
+                return Some(self.spline(&(vec![nurbs.knots(0), nurbs.knots(1)], nurbs.controls()), 3));
+            }
             Surface::Ruled(_) => return None,
         };
         Some(self.out.add(kind, [unnamed()].into_iter().chain(rest)))

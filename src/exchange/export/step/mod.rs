@@ -39,6 +39,7 @@ struct Writer<'a> {
     model: &'a Model,
     out: Builder,
     context: EntityId,
+    parameter_context: Option<EntityId>,
     product_contexts: [EntityId; 2],
     products: HashMap<Variant, Product>,
     styles: style::Styles,
@@ -57,16 +58,35 @@ pub(super) fn write(model: &Model, header: &Header) -> Result<Exported, Error> {
         schemas: vec!["AUTOMOTIVE_DESIGN { 1 0 10303 214 1 1 1 1 }".into()],
         ..Default::default()
     });
-    let application = out.add("APPLICATION_CONTEXT", [Value::text("core data for automotive mechanical design processes")]);
-    let protocol = values![Value::text("international standard"), Value::text("automotive_design"), 2000usize, application];
+    let application =
+        out.add("APPLICATION_CONTEXT", [Value::text("core data for automotive mechanical design processes")]);
+    let protocol = values![
+        Value::text("international standard"),
+        Value::text("automotive_design"),
+        2000usize,
+        application
+    ];
     out.add("APPLICATION_PROTOCOL_DEFINITION", protocol);
     let product_contexts = [
         out.add("PRODUCT_CONTEXT", values![unnamed(), application, Value::text("mechanical")]),
-        out.add("PRODUCT_DEFINITION_CONTEXT", values![Value::text("part definition"), application, Value::text("design")]),
+        out.add(
+            "PRODUCT_DEFINITION_CONTEXT",
+            values![Value::text("part definition"), application, Value::text("design")],
+        ),
     ];
     let context = context(&mut out, model.resolution.clamp(1e-7, 1e-2));
     let (products, styles, exported) = Default::default();
-    let mut writer = Writer { model, out, context, product_contexts, products, styles, occurrences: 0, exported };
+    let mut writer = Writer {
+        model,
+        out,
+        context,
+        parameter_context: None,
+        product_contexts,
+        products,
+        styles,
+        occurrences: 0,
+        exported,
+    };
     if let Some(root) = model.root() {
         writer.product(root, 1.0, None);
     }
@@ -88,14 +108,23 @@ fn list(ids: impl IntoIterator<Item = EntityId>) -> Value<'static> {
 
 fn context(out: &mut Builder, resolution: f64) -> EntityId {
     let mut unit = |kind: &'static str, prefix: Value<'static>, name: &'static str| {
-        out.add_complex([Part::new(kind, []), Part::new("NAMED_UNIT", [Value::Derived]), Part::new("SI_UNIT", [prefix, Value::enumeration(name)])])
+        out.add_complex([
+            Part::new(kind, []),
+            Part::new("NAMED_UNIT", [Value::Derived]),
+            Part::new("SI_UNIT", [prefix, Value::enumeration(name)]),
+        ])
     };
     let units = [
         unit("LENGTH_UNIT", Value::enumeration("MILLI"), "METRE"),
         unit("PLANE_ANGLE_UNIT", Value::Unset, "RADIAN"),
         unit("SOLID_ANGLE_UNIT", Value::Unset, "STERADIAN"),
     ];
-    let measure = values![Value::typed("LENGTH_MEASURE", resolution), units[0], Value::text("distance_accuracy_value"), unnamed()];
+    let measure = values![
+        Value::typed("LENGTH_MEASURE", resolution),
+        units[0],
+        Value::text("distance_accuracy_value"),
+        unnamed()
+    ];
     let uncertainty = out.add("UNCERTAINTY_MEASURE_WITH_UNIT", measure);
     out.add_complex([
         Part::new("GEOMETRIC_REPRESENTATION_CONTEXT", values![3usize]),
@@ -107,7 +136,11 @@ fn context(out: &mut Builder, resolution: f64) -> EntityId {
 
 impl Writer<'_> {
     fn product(&mut self, id: PartId, scale: f64, colour: Option<[f64; 3]>) -> Product {
-        let variant = Variant { part: id, scale: scale.to_bits(), colour: colour.map(|colour| colour.map(f64::to_bits)) };
+        let variant = Variant {
+            part: id,
+            scale: scale.to_bits(),
+            colour: colour.map(|colour| colour.map(f64::to_bits)),
+        };
         if let Some(&known) = self.products.get(&variant) {
             return known;
         }
@@ -117,14 +150,24 @@ impl Writer<'_> {
             .iter()
             .map(|instance| {
                 let (frame, scale) = split(&placement.after(&instance.transform));
-                (self.product(instance.part, scale, instance.style.colour.or(colour)), self.placement(&frame), &instance.style)
+                (
+                    self.product(instance.part, scale, instance.style.colour.or(colour)),
+                    self.placement(&frame),
+                    &instance.style,
+                )
             })
             .collect();
         let name = Value::text(part.name.as_deref().unwrap_or("part"));
-        let product = self.out.add("PRODUCT", [name.clone(), name.clone(), unnamed(), list([self.product_contexts[0]])]);
-        self.out.add("PRODUCT_RELATED_PRODUCT_CATEGORY", [Value::text("part"), Value::Unset, list([product])]);
+        let product = self
+            .out
+            .add("PRODUCT", [name.clone(), name.clone(), unnamed(), list([self.product_contexts[0]])]);
+        self.out
+            .add("PRODUCT_RELATED_PRODUCT_CATEGORY", [Value::text("part"), Value::Unset, list([product])]);
         let formation = self.out.add("PRODUCT_DEFINITION_FORMATION", values![unnamed(), unnamed(), product]);
-        let definition = self.out.add("PRODUCT_DEFINITION", values![Value::text("design"), unnamed(), formation, self.product_contexts[1]]);
+        let definition = self.out.add(
+            "PRODUCT_DEFINITION",
+            values![Value::text("design"), unnamed(), formation, self.product_contexts[1]],
+        );
         let origin = self.placement(&Frame::WORLD);
         let items = list([origin].into_iter().chain(children.iter().map(|child| child.1)));
         let representation = self.out.add("SHAPE_REPRESENTATION", values![name, items, self.context]);
@@ -134,11 +177,16 @@ impl Writer<'_> {
         for (kind, items) in self.shapes(part, &placement, &Style { colour, ..Style::default() }) {
             if !items.is_empty() {
                 let own = self.out.add(kind, values![unnamed(), list(items), self.context]);
-                self.out.add("SHAPE_REPRESENTATION_RELATIONSHIP", values![unnamed(), unnamed(), representation, own]);
+                self.out.add(
+                    "SHAPE_REPRESENTATION_RELATIONSHIP",
+                    values![unnamed(), unnamed(), representation, own],
+                );
             }
         }
         let product = Product { definition, representation, origin };
-        children.into_iter().for_each(|(child, target, style)| self.occurrence(product, child, target, style));
+        children
+            .into_iter()
+            .for_each(|(child, target, style)| self.occurrence(product, child, target, style));
         self.products.insert(variant, product);
         product
     }
@@ -146,12 +194,23 @@ impl Writer<'_> {
     fn occurrence(&mut self, parent: Product, child: Product, target: EntityId, style: &Style) {
         self.occurrences += 1;
         let number = self.occurrences.to_string();
-        let usage = values![Value::text(&number), named(style), unnamed(), parent.definition, child.definition, Value::Unset];
+        let usage = values![
+            Value::text(&number),
+            named(style),
+            unnamed(),
+            parent.definition,
+            child.definition,
+            Value::Unset
+        ];
         let usage = self.out.add("NEXT_ASSEMBLY_USAGE_OCCURRENCE", usage);
         let shape = self.out.add("PRODUCT_DEFINITION_SHAPE", values![unnamed(), unnamed(), usage]);
-        let transformation = self.out.add("ITEM_DEFINED_TRANSFORMATION", values![unnamed(), unnamed(), child.origin, target]);
+        let transformation =
+            self.out.add("ITEM_DEFINED_TRANSFORMATION", values![unnamed(), unnamed(), child.origin, target]);
         let link = self.out.add_complex([
-            Part::new("REPRESENTATION_RELATIONSHIP", values![unnamed(), unnamed(), child.representation, parent.representation]),
+            Part::new(
+                "REPRESENTATION_RELATIONSHIP",
+                values![unnamed(), unnamed(), child.representation, parent.representation],
+            ),
             Part::new("REPRESENTATION_RELATIONSHIP_WITH_TRANSFORMATION", values![transformation]),
             Part::new("SHAPE_REPRESENTATION_RELATIONSHIP", []),
         ]);

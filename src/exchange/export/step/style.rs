@@ -24,7 +24,12 @@ impl Writer<'_> {
         }
         if style.colour.is_some() || style.hidden {
             let key = (style.colour.map(|colour| colour.map(f64::to_bits)), is_curve);
-            let assignment = self.styles.assignments.get(&key).copied().unwrap_or_else(|| self.assignment(style.colour, is_curve));
+            let assignment = self
+                .styles
+                .assignments
+                .get(&key)
+                .copied()
+                .unwrap_or_else(|| self.assignment(style.colour, is_curve));
             self.styles.assignments.insert(key, assignment);
             let styled = self.out.add("STYLED_ITEM", values![Value::text("color"), list([assignment]), item]);
             self.styles.styled.push(styled);
@@ -34,11 +39,17 @@ impl Writer<'_> {
 
     fn assignment(&mut self, colour: Option<[f64; 3]>, is_curve: bool) -> EntityId {
         let out = &mut self.out;
-        let style = match colour.map(|[red, green, blue]| out.add("COLOUR_RGB", values![unnamed(), red, green, blue])) {
+        let style = match colour
+            .map(|[red, green, blue]| out.add("COLOUR_RGB", values![unnamed(), red, green, blue]))
+        {
             None => Value::typed("NULL_STYLE", Value::enumeration("NULL")),
             Some(colour) if is_curve => {
                 let font = out.add("DRAUGHTING_PRE_DEFINED_CURVE_FONT", [Value::text("continuous")]);
-                out.add("CURVE_STYLE", values![unnamed(), font, Value::typed("POSITIVE_LENGTH_MEASURE", 0.1), colour]).into()
+                out.add(
+                    "CURVE_STYLE",
+                    values![unnamed(), font, Value::typed("POSITIVE_LENGTH_MEASURE", 0.1), colour],
+                )
+                .into()
             }
             Some(colour) => {
                 let paint = out.add("FILL_AREA_STYLE_COLOUR", values![unnamed(), colour]);
@@ -54,13 +65,19 @@ impl Writer<'_> {
     pub fn finish_styles(&mut self) {
         let Styles { styled, hidden, layers, .. } = std::mem::take(&mut self.styles);
         if !styled.is_empty() {
-            self.out.add("MECHANICAL_DESIGN_GEOMETRIC_PRESENTATION_REPRESENTATION", values![unnamed(), list(styled), self.context]);
+            self.out.add(
+                "MECHANICAL_DESIGN_GEOMETRIC_PRESENTATION_REPRESENTATION",
+                values![unnamed(), list(styled), self.context],
+            );
         }
         if !hidden.is_empty() {
             self.out.add("INVISIBILITY", [list(hidden)]);
         }
         for (layer, items) in layers {
-            self.out.add("PRESENTATION_LAYER_ASSIGNMENT", [Value::text(&layer.to_string()), unnamed(), list(items)]);
+            self.out.add(
+                "PRESENTATION_LAYER_ASSIGNMENT",
+                [Value::text(&layer.to_string()), unnamed(), list(items)],
+            );
         }
     }
 }
