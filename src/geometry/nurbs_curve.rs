@@ -86,6 +86,11 @@ impl NurbsCurve {
         Self(self.0.clamped())
     }
 
+    /// As [`Self::clamped`], with no inner knot repeated more often than the degree. A gap there closes at its middle.
+    pub fn welded(&self) -> Self {
+        Self(self.0.clamped().welded())
+    }
+
     /// The part over `range`, with the same parameters. `None` if that leaves nothing.
     pub fn trimmed(&self, range: Interval) -> Option<Self> {
         self.0.trimmed(range).map(Self)

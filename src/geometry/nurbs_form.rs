@@ -19,7 +19,7 @@ impl Segment {
         let forward = match &*self.curve {
             Curve::Line { .. } => chord(),
             Curve::Conic(conic) => conic.to_nurbs(range),
-            Curve::Nurbs(nurbs) => nurbs.trimmed(range).unwrap_or_else(chord),
+            Curve::Nurbs(nurbs) => nurbs.trimmed(range).map_or_else(chord, |part| part.welded()),
             Curve::Composite(_) => {
                 let parts =
                     self.over(range).flattened().iter().map(|part| part.to_nurbs(tolerance)).collect();

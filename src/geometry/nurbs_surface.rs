@@ -104,6 +104,13 @@ impl NurbsSurface {
         self.trimmed(self.domain()).unwrap_or_else(|| self.clone())
     }
 
+    /// As [`Self::clamped`], with no inner knot repeated more often than the degree. A gap there closes at its middle.
+    pub fn welded(&self) -> Self {
+        let mut surface = self.clamped();
+        (0..2).for_each(|direction| surface.along(direction, |spline| *spline = spline.clone().welded()));
+        surface
+    }
+
     /// The part over `domain`, with the same parameters. `None` if that leaves nothing.
     pub fn trimmed(&self, domain: Domain) -> Option<Self> {
         let mut surface = self.clone();

@@ -171,6 +171,33 @@ impl Spline {
         Some(Self { knots: Knots { degree, values }, controls, width: self.width })
     }
 
+    /// Joins the pieces at knots that are repeated more often than the degree, which STEP forbids. Gaps close at their middles.
+    pub fn welded(mut self) -> Self {
+        let (degree, width) = (self.knots.degree, self.width);
+        let (mut knots, mut controls, mut factor) = (Vec::new(), Vec::<Control>::new(), 1.0);
+        for (index, row) in self.controls.chunks(width).enumerate() {
+            let support = &self.knots.values[index..=index + degree + 1];
+            if support[0] == support[degree + 1] {
+                continue;
+            } else if !controls.is_empty() && support[0] == support[degree] {
+                let last = controls.len() - width;
+                factor = controls[last].weight / row[0].weight;
+                controls[last..]
+                    .iter_mut()
+                    .zip(row)
+                    .for_each(|(kept, twin)| kept.point = (kept.point + twin.point) / 2.0);
+            } else {
+                knots.push(support[0]);
+                controls.extend(
+                    row.iter().map(|control| Control { weight: control.weight * factor, ..*control }),
+                );
+            }
+        }
+        knots.extend(&self.knots.values[self.knots.count()..]);
+        (self.knots.values, self.controls) = (knots, controls);
+        self
+    }
+
     pub fn clamped(&self) -> Self {
         self.trimmed(self.knots.domain()).unwrap_or_else(|| self.clone())
     }

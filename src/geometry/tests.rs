@@ -262,3 +262,20 @@ fn numbers_that_make_no_spline_are_named() {
         Err(SplineError::Control(2))
     );
 }
+
+#[test]
+fn welding_joins_pieces_that_were_written_apart() {
+    let points = [
+        (0.0, 0.0, 1.0),
+        (1.0, 1.0, 0.5),
+        (2.0, 0.0, 1.0),
+        (2.0, 0.0, 3.0),
+        (3.0, -1.0, 1.0),
+        (4.0, 0.0, 3.0),
+    ];
+    let controls = points.map(|(x, y, weight)| Control { point: Vec3::new(x, y, 0.0), weight });
+    let knots = Knots::new(2, [[0.0; 3], [1.0; 3], [2.0; 3]].concat()).unwrap();
+    let apart = NurbsCurve::new(knots, controls.into()).unwrap();
+    assert_eq!(apart.welded().knots().multiplicity(1.0), 2);
+    assert!(curve_gap(&apart, &apart.welded()) < 1e-14);
+}

@@ -105,7 +105,10 @@ impl Topology {
                     .push(format!("face {entity} is left out: its boundary could not be triangulated")),
             }
         }
-        let is_seam = |edge: usize| matches!(self.edges[edge].uses[..], [a, b] if a.face == b.face);
+        let is_seam = |edge: usize| {
+            matches!(self.edges[edge].uses[..], [a, b] if a.face == b.face)
+                && self.crease_angle(edge).is_some_and(|angle| angle < fineness.angle)
+        };
         let polyline = |edge: usize| sampler.samples[edge].iter().map(|sample| sample.point).collect();
         mesh.edges = (0..self.edges.len()).filter(|&edge| !is_seam(edge)).map(polyline).collect();
         mesh

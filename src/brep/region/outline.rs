@@ -36,8 +36,9 @@ pub(super) fn outline(
     trims.retain(|piece| !piece.is_point(chart));
     let (edges, edge_gap) = ordered_edges(model, boundary, chart);
     let slack = SLACK * chart.size;
+    let reported = slack.max(model.resolution);
     let mut report_gap = |gap: f64| {
-        if gap > slack {
+        if gap > reported {
             faults.push(format!("a loop is open by {gap:.3e} mm, and was closed with a straight line"));
         }
     };

@@ -68,7 +68,11 @@ fn split_at_junctions(strands: &mut Strands, tolerance: f64, clearance: f64) -> 
                 Bounds::of([start, middle, end]).padded(tolerance + (middle - (start + end) / 2.0).norm());
             for other in tree.locate_in_envelope(AABB::from_corners(bounds.min.into(), bounds.max.into())) {
                 let point = Vec3::from(*other.geom());
-                if taken[..2].iter().any(|end| (end - point).norm() <= clearance) {
+                // In a sharp corner a face's own vertex is near its other side, and is no junction.
+                let face = strands.all[index].face;
+                let is_own = strands.all[other.data].face == face
+                    && strands.faces[face].region.chart.periods == [None; 2];
+                if is_own || taken[..2].iter().any(|end| (end - point).norm() <= clearance) {
                     continue;
                 }
                 let (t, distance) = part.closest(point);

@@ -92,7 +92,7 @@ fn standard(surface: &Surface, chart: &Chart, inner: Vec3) -> Option<Surface> {
                 .or_else(|| surface.to_spline(surface.domain(), tolerance))?;
             Surface::Nurbs(spline)
         }
-        Surface::Nurbs(nurbs) => Surface::Nurbs(nurbs.clamped()),
+        Surface::Nurbs(nurbs) => Surface::Nurbs(nurbs.welded()),
         Surface::Offset { base, distance } => {
             Surface::offset(Arc::new(standard(base, chart, inner)?), *distance)
         }

@@ -65,7 +65,7 @@ pub(super) fn write(file: &CadFile, target: Target, chord: Length) -> Result<Exp
         _ => {
             let skipped = model.skipped.iter().map(|cause| format!("a shape is left out: {cause}"));
             let warnings: Vec<_> = skipped.chain(exported.warnings.iter().cloned()).take(100).collect();
-            brepress_mesh::html(&scene, &facts(file, &bounds, tolerance), &warnings)?
+            brepress_mesh::html(&scene, &facts(file, &mesh_bounds(model, &scene), tolerance), &warnings)?
         }
     };
     Ok(exported)
@@ -77,7 +77,7 @@ fn facts(file: &CadFile, bounds: &Bounds, tolerance: f64) -> Vec<(String, String
     let facts = [
         ("Writer", header.writer.clone()),
         ("Faces", file.model.counts().faces.to_string()),
-        ("Size", format!("about {} × {} × {} mm", rounded(size.x), rounded(size.y), rounded(size.z))),
+        ("Size", format!("{} × {} × {} mm", rounded(size.x), rounded(size.y), rounded(size.z))),
         ("Mesh tolerance", format!("{} mm", rounded(tolerance))),
     ];
     facts
@@ -85,6 +85,22 @@ fn facts(file: &CadFile, bounds: &Bounds, tolerance: f64) -> Vec<(String, String
         .filter(|(_, value)| !value.is_empty())
         .map(|(name, value)| (name.into(), value))
         .collect()
+}
+
+fn mesh_bounds(model: &Model, scene: &Scene) -> Bounds {
+    let mut turned = foldhash::HashMap::default();
+    model.placements().fold(Bounds::EMPTY, |all, (part, placement)| {
+        let (shape, turn) = (&scene.shapes[part.index()], Transform { shift: Vec3::zeros(), ..placement });
+        let own = turned.entry((part, turn.bits())).or_insert_with(|| {
+            let lists = shape
+                .patches
+                .iter()
+                .map(|patch| &patch.positions)
+                .chain(shape.wires.iter().map(|wire| &wire.points));
+            Bounds::of(lists.flatten().chain(&shape.points).map(|&point| turn.point(point.into())))
+        });
+        all.union(Bounds { min: own.min + placement.shift, max: own.max + placement.shift })
+    })
 }
 
 fn rough_bounds(model: &Model, part: &Part, bodies: &[Topology]) -> Bounds {

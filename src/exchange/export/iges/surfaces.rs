@@ -58,7 +58,7 @@ impl Writer<'_> {
         }
         let Some((origin, axis, profile)) = surface.as_revolution() else {
             let spline = if let Surface::Nurbs(nurbs) = surface {
-                nurbs.clamped()
+                nurbs.welded()
             } else {
                 surface.to_spline(within(window, surface.domain()), tolerance)?
             };
