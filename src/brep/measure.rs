@@ -71,8 +71,9 @@ impl Model {
 pub(crate) fn tight_bounds(regions: &[&Region], placement: &Transform) -> Bounds {
     let mut patches = Vec::new();
     for &region in regions {
-        let may_bulge =
-            |patch: &Patch| matches!(patch, Patch::Leg { .. }) || !region.chart.surface.is_ruled();
+        // A ruled face reaches furthest on its boundary, or at an apex.
+        let bulges = !region.chart.surface.is_ruled() || !region.chart.poles.is_empty();
+        let may_bulge = |patch: &Patch| matches!(patch, Patch::Leg { .. }) || bulges;
         let own = region.patches().iter().filter(|(patch, _)| may_bulge(patch));
         patches.extend(own.map(|(patch, bounds)| (region, *patch, bounds.transformed(placement))));
     }
