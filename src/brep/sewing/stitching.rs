@@ -137,14 +137,30 @@ fn pair_crowded(strands: &mut Strands, mut bundle: Vec<(usize, bool)>) {
     while bundle.len() >= 2 {
         let faces: Vec<_> = bundle.iter().map(|&(index, _)| strands.all[index].face).collect();
         let shells: Vec<_> = faces.iter().map(|&face| strands.shells.find(face)).collect();
-        let pairs = (1..bundle.len()).flat_map(|b| (0..b).map(move |a| (a, b)));
-        let Some((a, b)) = pairs.min_by_key(|&(a, b)| (shells[a] != shells[b], faces[a].abs_diff(faces[b])))
-        else {
-            return;
+        let point = strands.all[bundle[0].0].segment.at(0.5);
+        let inward: Vec<_> = bundle.iter().map(|&(index, _)| inward(strands, index, point)).collect();
+        // Two faces that lie on each other are of two bodies, so each goes with a face that lies on none.
+        let is_covered: Vec<_> = inward
+            .iter()
+            .map(|own| inward.iter().filter(|other| angle_between(*own, **other) < KINK).count() > 1)
+            .collect();
+        let rank = |&(a, b): &(usize, usize)| {
+            (shells[a] != shells[b], is_covered[a] == is_covered[b], faces[a].abs_diff(faces[b]))
         };
+        let pairs = (1..bundle.len()).flat_map(|b| (0..b).map(move |a| (a, b)));
+        let Some((a, b)) = pairs.min_by_key(rank) else { return };
         let (second, first) = (bundle.remove(b), bundle.remove(a));
         strands.pair(first.0, second.0, first.1 == second.1);
     }
+}
+
+/// The direction from a strand into its face, near `point`.
+fn inward(strands: &Strands, index: usize, point: Vec3) -> Vec3 {
+    let strand = &strands.all[index];
+    let region = &strands.faces[strand.face].region;
+    let piece = &region.rings[strand.ring].pieces[strand.piece];
+    let t = region.locate(strand.ring, strand.piece, strand.range, point);
+    region.chart.normal(piece.uv(t)).cross(&piece.space_jet(&region.chart, t)[1]) * strand.range.span()
 }
 
 /// Whether two strands with the same ends run the same way. `None` if they part between their ends.
