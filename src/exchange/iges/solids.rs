@@ -23,18 +23,23 @@ pub(super) struct Lists {
 
 impl Importer<'_> {
     pub fn solid(&mut self, id: EntityId, parent: Placement, inherited: &Style) -> Result<Body, Problem> {
-        let style = self.style(id)?.or(inherited);
-        if self.kind(id) == 514 {
-            let kind = if self.document.directory(id).form == 2 { BodyKind::Sheet } else { BodyKind::Solid };
-            return Ok(Body { kind, shells: vec![self.shell(id, parent, true)?], style });
-        }
+        let (style, skipped) = (self.style(id)?.or(inherited), self.model.skipped.len());
+        let is_shell = self.kind(id) == 514;
+        let shells = if is_shell { vec![self.shell(id, parent, true)?] } else { self.shells(id, parent)? };
+        // A solid that lost a face encloses nothing, whatever the file declares.
+        let is_open =
+            self.model.skipped.len() > skipped || (is_shell && self.document.directory(id).form == 2);
+        Ok(Body { kind: if is_open { BodyKind::Sheet } else { BodyKind::Solid }, shells, style })
+    }
+
+    fn shells(&mut self, id: EntityId, parent: Placement) -> Result<Vec<Vec<FaceId>>, Problem> {
         let placement = self.enter(id, parent)?;
         let mut record = self.open(id)?;
         let mut shells = vec![self.shell(record.pointer()?, placement, record.integer()? != 0)?];
         for _ in 0..record.count(2)? {
             shells.push(self.shell(record.pointer()?, placement, record.integer()? != 0)?);
         }
-        Ok(Body { kind: BodyKind::Solid, shells, style })
+        Ok(shells)
     }
 
     fn shell(&mut self, id: EntityId, parent: Placement, agrees: bool) -> Result<Vec<FaceId>, Problem> {
@@ -109,7 +114,14 @@ impl Importer<'_> {
         let (first, last) = (segment.start(), segment.end());
         let [forward, backward] =
             [(start, end), (end, start)].map(|(a, b)| (a - first).norm().max((b - last).norm()));
-        if forward.min(backward) <= (0.01 * (segment.at(0.5) - first).norm()).max(self.model.resolution) {
+        let (gap, size) = (forward.min(backward), (segment.at(0.5) - first).norm());
+        // A small gap is a loose vertex, unless the curve runs right through both.
+        let overshoots = || {
+            gap > 1e-4 * size
+                && (first - last).norm() > 10.0 * gap
+                && [start, end].iter().all(|&vertex| segment.closest(vertex).1 <= 0.01 * gap)
+        };
+        if gap <= self.model.resolution || (gap <= 0.01 * size && !overshoots()) {
             return Stretch { range: stretch.range.reversed_if(backward < 0.5 * forward), ..stretch };
         }
         match between(&segment, start, end, ends[0] == ends[1]) {
