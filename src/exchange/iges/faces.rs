@@ -63,6 +63,7 @@ impl Importer<'_> {
             style = style.or(&self.style(base)?);
         }
         let Sheet { surface, trim_map, frame, reversed } = sheet;
+        let trim_map = self.map_for_bare_trims(id, base, &loops, trim_map);
         let (frame, clockwise) = (frame.filter(|_| outer.is_empty()), trim_map.mirrors());
         let style = style.or(inherited);
         Ok(self.model.faces.add(Face {

@@ -1,5 +1,6 @@
 //! IGES entities to a model, and edits back to them.
 
+mod bare_trims;
 mod conic;
 mod curves;
 mod faces;

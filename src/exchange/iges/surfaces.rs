@@ -142,9 +142,11 @@ impl Importer<'_> {
             ),
             _ => return Err(self.unusable(id, "its radius or angle is out of range")),
         };
-        let placed = surface.transformed(transform).or_else(|| distorted_plane(&surface, transform));
-        let (surface, factors) = placed.ok_or_else(|| self.unusable(id, "its matrix distorts it"))?;
-        Ok(Built { linear: Matrix2::from_diagonal(&factors) * linear, ..surface.into() })
+        let similar = surface.transformed(transform);
+        let placed = similar.map(|(surface, factors)| (surface, Matrix2::from_diagonal(&factors)));
+        let placed = placed.or_else(|| distorted_plane(&surface, transform));
+        let (surface, stretch) = placed.ok_or_else(|| self.unusable(id, "its matrix distorts it"))?;
+        Ok(Built { linear: stretch * linear, ..surface.into() })
     }
 
     fn ruled(
@@ -224,10 +226,10 @@ impl Importer<'_> {
     }
 }
 
-/// A plane stays one under any matrix, though its trims' coordinates then mean nothing.
-fn distorted_plane(surface: &Surface, transform: &Transform) -> Option<(Surface, Uv)> {
+/// A plane stays one under any matrix. Gives it with the map from its old parameters to its new.
+fn distorted_plane(surface: &Surface, transform: &Transform) -> Option<(Surface, Matrix2<f64>)> {
     let Surface::Plane(frame) = surface else { return None };
     let [x, y] = [frame.x, frame.y].map(|axis| transform.vector(axis));
     let frame = Frame::new(transform.point(frame.origin), x.cross(&y), Some(x))?;
-    Some((Surface::Plane(frame), Uv::new(x.norm(), y.norm())))
+    Some((Surface::Plane(frame), Matrix2::new(x.norm(), y.dot(&frame.x), 0.0, y.dot(&frame.y))))
 }
