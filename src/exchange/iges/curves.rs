@@ -241,6 +241,8 @@ impl Importer<'_> {
         let placement = self.enter(id, parent)?;
         let mut record = self.open(id)?;
         let points = if self.kind(id) == 106 { tuples(&mut record)? } else { vec![vector(&mut record)?] };
+        record.skip(usize::from(self.kind(id) == 116));
+        self.close(record)?;
         Ok(points.into_iter().map(|point| self.transform(placement).point(point)).collect())
     }
 }

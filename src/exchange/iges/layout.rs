@@ -98,7 +98,10 @@ pub(super) fn pass_over(
             let sizes = super::splines::sizes(walk.record, directions)?;
             let knots: usize = sizes.iter().map(|(count, degree)| count + degree + 1).sum();
             let controls: usize = sizes.iter().map(|(count, _)| count).product();
-            walk.record.skip(3 + directions + knots + 4 * controls + 6 - directions);
+            walk.record.skip(3 + directions + knots + 4 * controls);
+            if !super::splines::lacks_ranges(walk.record, directions) {
+                walk.record.skip(6 - directions);
+            }
         }
         _ => return Ok(false),
     }

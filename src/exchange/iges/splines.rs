@@ -20,6 +20,12 @@ pub(super) fn sizes(record: &mut Parameters, directions: usize) -> Result<Vec<(u
     Ok((0..directions).map(|at| (numbers[at] + 1, numbers[directions + at])).collect())
 }
 
+/// Whether what follows the control points is too short for the ranges, and is the pointers to properties.
+pub(super) fn lacks_ranges(record: &Parameters, directions: usize) -> bool {
+    record.rest().len() < 2 * directions
+        && record.rest().iter().all(|value| matches!(value, Value::Integer(_)))
+}
+
 impl SplineRecord {
     pub fn read(record: &mut Parameters, directions: usize) -> Result<Self, Error> {
         let sizes = sizes(record, directions)?;
@@ -43,7 +49,11 @@ impl SplineRecord {
         for weight in weights {
             controls.push(Control { point: vector(record)?, weight });
         }
+        let lacks_ranges = lacks_ranges(record, directions);
         let mut range = || {
+            if lacks_ranges {
+                return Ok(None);
+            }
             let range = Interval::new(record.real_or(f64::NAN)?, record.real_or(f64::NAN)?);
             Ok((range.length() > 0.0).then_some(range.forward()))
         };

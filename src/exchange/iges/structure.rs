@@ -80,7 +80,7 @@ impl Importer<'_> {
             Role::Points | Role::Curve => {
                 status.usage == PARAMETER_SPACE || (is_held && !holders.group && !holders.definition)
             }
-            Role::Face if directory.kind == 108 => !self.is_bounded(id)? || directory.form < 0,
+            Role::Face if directory.kind == 108 => !self.is_bounded(id)?,
             Role::Other | Role::Definition => true,
             _ => false,
         };
@@ -122,6 +122,9 @@ impl Importer<'_> {
                 }
                 let style = self.style(id)?.or(inherited);
                 into.part.wires.extend((!stretches.is_empty()).then_some(Wire { stretches, style }));
+            }
+            Role::Face if self.kind(id) == 108 && self.document.directory(id).form < 0 => {
+                return Err(self.unusable(id, "it is a hole, and nothing says in which plane"));
             }
             Role::Face => into.loose.push(self.face(id, placement, inherited)?),
             Role::Shell | Role::Solid => into.part.bodies.push(self.solid(id, placement, inherited)?),

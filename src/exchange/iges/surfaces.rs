@@ -94,8 +94,10 @@ impl Importer<'_> {
 
     /// A 116 or a 123, in its parent's coordinates.
     fn triple(&mut self, id: EntityId, kind: u32) -> Result<Vec3, Problem> {
-        let triple =
-            vector(&mut self.open_as(id, kind, if kind == 116 { "a point" } else { "a direction" })?)?;
+        let mut record = self.open_as(id, kind, if kind == 116 { "a point" } else { "a direction" })?;
+        let triple = vector(&mut record)?;
+        record.skip(usize::from(kind == 116));
+        self.close(record)?;
         let placement = self.enter(id, self.among_parameters)?;
         let transform = self.transform(placement);
         Ok(if kind == 116 { transform.point(triple) } else { transform.vector(triple) })
