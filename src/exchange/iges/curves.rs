@@ -10,6 +10,9 @@ use crate::geometry::{
     Composite, Conic, Curve, Frame, Interval, NurbsCurve, Segment, SplineError, Vec3, approximate, unit,
 };
 
+/// An offset of an offset is fitted to it, with more parts at each level. Past this many it is left out.
+const MOST_REFITTED_PARTS: usize = 2000;
+
 impl Importer<'_> {
     /// The curves that an entity is made of, in order: several for a composite.
     pub fn stretches(
@@ -215,6 +218,12 @@ impl Importer<'_> {
         let (range, scale) = (if kept.span() > 0.0 { kept } else { base.range.forward() }, transform.scale());
         if !transform.is_similarity() {
             return Err(self.unusable(id, "its matrix distorts it"));
+        }
+        let is_offset = |part: &Segment| matches!(*part.curve, Curve::Offset { .. });
+        let is_fitted = matches!(law, 2 | 3) || base.flattened().iter().any(is_offset);
+        if is_fitted && base.curve.divisions(range).len() > MOST_REFITTED_PARTS {
+            let cause = format!("it offsets a curve of more than the limit of {MOST_REFITTED_PARTS} parts");
+            return Err(self.unusable(id, cause));
         }
         let function = match function.filter(|_| law == 3) {
             Some(function) => Some(self.segment(function, self.among_parameters)?),

@@ -45,6 +45,8 @@ pub(super) struct Importer<'a> {
     pub curves: HashMap<(EntityId, Placement), Stretch>,
     pub sheets: HashMap<(EntityId, Placement), Sheet>,
     pub parts: HashMap<EntityId, PartId>,
+    /// The faces, curves, points and instances of each of the model's parts, with its instances placed.
+    pub part_sizes: Vec<u64>,
     pub lists: Lists,
     pub has_names: bool,
     pub colours: HashMap<EntityId, Option<[f64; 3]>>,
@@ -77,6 +79,7 @@ impl<'a> Importer<'a> {
             curves: HashMap::default(),
             sheets: HashMap::default(),
             parts: HashMap::default(),
+            part_sizes: Vec::new(),
             lists: Lists::default(),
             has_names: document
                 .ids()

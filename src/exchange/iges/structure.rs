@@ -7,6 +7,8 @@ use brepress_iges::{EntityId, Error};
 use super::importer::{Importer, Placement, Problem};
 use super::layout::{Role, role};
 use crate::brep::{Body, BodyKind, FaceId, Instance, Part, PartId, Style, Wire};
+use crate::exchange::Error::TooManyPlaced;
+use crate::exchange::MAX_PLACED;
 use crate::exchange::problem::logged;
 use crate::geometry::{Transform, Vec3};
 
@@ -62,6 +64,9 @@ impl Importer<'_> {
         if !loose.is_empty() {
             part.bodies.push(Body { kind: BodyKind::Loose, shells: vec![loose], style: Style::default() });
         }
+        let own = part.faces().count() + part.wires.len() + part.points.len();
+        let placed = part.instances.iter().map(|instance| 1 + self.part_sizes[instance.part.index()]);
+        self.part_sizes.push(placed.fold(own as u64, u64::saturating_add));
         self.model.parts.add(Part { name: (!name.is_empty()).then(|| name.into()), ..part })
     }
 
@@ -181,6 +186,9 @@ impl Importer<'_> {
         let mut gathering = Gathering::default();
         let name = self.members(id, self.world, &Style::default(), &mut gathering)?;
         let part = self.finish(gathering, name);
+        if self.part_sizes[part.index()] > MAX_PLACED {
+            return Err(self.document.place(id).error(TooManyPlaced.to_string()));
+        }
         self.parts.insert(id, part);
         Ok(part)
     }
