@@ -6,52 +6,52 @@ use brepress_iges::{Document, EntityId, Error, Place, Value};
 
 use super::Source;
 use super::splines::SplineRecord;
-use crate::brep::{Entity, Model, Sourced};
+use crate::brep::{Arena, Entity, Model, Sourced};
 use crate::geometry::{Bounds, Control, Curve, Knots, Surface, Transform, Vec3};
 
 /// One of the model's copies of an entity.
-struct Copy<'a> {
-    /// `None` if it is no longer a B-spline.
-    spline: Option<(Vec<&'a Knots>, &'a [Control])>,
+struct Copy {
+    /// `None` if it is no longer a B-spline. It is clamped, as other readers need.
+    spline: Option<(Vec<Knots>, Vec<Control>)>,
     placement: Transform,
-    edited: bool,
+}
+
+fn clamped_curve(curve: &Curve) -> Option<(Vec<Knots>, Vec<Control>)> {
+    let Curve::Nurbs(nurbs) = curve else { return None };
+    let nurbs = if nurbs.knots().is_clamped() { nurbs } else { &nurbs.clamped() };
+    Some((vec![nurbs.knots().clone()], nurbs.controls().to_vec()))
+}
+
+fn clamped_surface(surface: &Surface) -> Option<(Vec<Knots>, Vec<Control>)> {
+    let Surface::Nurbs(nurbs) = surface else { return None };
+    let nurbs = if (0..2).all(|at| nurbs.knots(at).is_clamped()) { nurbs } else { &nurbs.clamped() };
+    Some((vec![nurbs.knots(0).clone(), nurbs.knots(1).clone()], nurbs.controls().to_vec()))
+}
+
+fn edited<T>(all: &Arena<Sourced<T>>) -> impl Iterator<Item = Entity> {
+    all.values().filter(|sourced| sourced.edited).map(|sourced| sourced.entity)
 }
 
 impl Source {
     pub fn write_back(mut self, model: &Model) -> Result<Vec<u8>, Error> {
-        let mut copies = BTreeMap::<Entity, Vec<Copy>>::new();
+        let entities = edited(&model.curves).chain(edited(&model.surfaces));
+        let mut copies: BTreeMap<_, _> = entities.map(|entity| (entity, Vec::new())).collect();
         let transforms = &self.placements.transforms;
-        for (Sourced { geometry, entity, edited, writable, .. }, placement) in
-            model.curves.values().zip(&self.placements.of_curves)
-        {
-            let spline = if let Curve::Nurbs(nurbs) = &**geometry {
-                Some((vec![nurbs.knots()], nurbs.controls()))
-            } else {
-                None
-            };
-            if *writable || *edited {
-                copies.entry(*entity).or_default().push(Copy {
-                    spline,
-                    placement: transforms[*placement],
-                    edited: *edited,
+        for (curve, &placement) in model.curves.values().zip(&self.placements.of_curves) {
+            if let Some(copies) = copies.get_mut(&curve.entity).filter(|_| curve.writable || curve.edited) {
+                copies
+                    .push(Copy { spline: clamped_curve(&curve.geometry), placement: transforms[placement] });
+            }
+        }
+        for (surface, &placement) in model.surfaces.values().zip(&self.placements.of_surfaces) {
+            if let Some(copies) = copies.get_mut(&surface.entity) {
+                copies.push(Copy {
+                    spline: clamped_surface(&surface.geometry),
+                    placement: transforms[placement],
                 });
             }
         }
-        for (Sourced { geometry, entity, edited, .. }, placement) in
-            model.surfaces.values().zip(&self.placements.of_surfaces)
-        {
-            let spline = match &**geometry {
-                Surface::Nurbs(nurbs) => Some((vec![nurbs.knots(0), nurbs.knots(1)], nurbs.controls())),
-                _ => None,
-            };
-            copies.entry(*entity).or_default().push(Copy {
-                spline,
-                placement: transforms[*placement],
-                edited: *edited,
-            });
-        }
-        for (entity, copies) in copies.into_iter().filter(|(_, copies)| copies.iter().any(|copy| copy.edited))
-        {
+        for (entity, copies) in copies {
             let Entity::Iges(pointer) = entity else { continue };
             let id = self
                 .document
@@ -67,7 +67,8 @@ impl Source {
 /// The entity's new parameters. What follows its ranges stays.
 fn rewritten(document: &Document, id: EntityId, copies: &[Copy]) -> Result<Vec<Value>, Error> {
     let (place, kind) = (document.place(id), document.directory(id).kind);
-    let (Some((knots, controls)), 126 | 128) = (&copies[0].spline, kind) else {
+    let (Some((knots, controls)), 126 | 128) = (copies.first().and_then(|copy| copy.spline.as_ref()), kind)
+    else {
         return Err(place.error("only a B-spline can be written back, and only over a B-spline"));
     };
     let mut record = document.parameters(id);
@@ -91,7 +92,10 @@ fn rewritten(document: &Document, id: EntityId, copies: &[Copy]) -> Result<Vec<V
                 (copy.placement.point(*point) - own.point).norm()
                     <= 1e-9 * (bounds.diagonal() + bounds.center().norm())
             };
-            own_knots == knots && points.iter().zip(*own).all(near)
+            let weighs_alike = |(a, b): (&Control, &Control)| (a.weight - b.weight).abs() <= 1e-9 * a.weight;
+            own_knots == knots
+                && points.iter().zip(own).all(near)
+                && controls.iter().zip(own).all(weighs_alike)
         })
     };
     if !copies[1..].iter().all(agrees) {
@@ -102,6 +106,12 @@ fn rewritten(document: &Document, id: EntityId, copies: &[Copy]) -> Result<Vec<V
     values.extend(knots.iter().map(|knots| Value::from(knots.degree())));
     if controls.iter().any(|control| control.weight != controls[0].weight) {
         old.flags[2] = false.into();
+    }
+    // The last flags say which directions are periodic, and some readers then expect unclamped knots.
+    for (direction, (degree, values)) in old.knots.iter().enumerate() {
+        if values[0] != values[*degree] || values[values.len() - 1] != values[values.len() - 1 - degree] {
+            old.flags[3 + direction] = false.into();
+        }
     }
     values.append(&mut old.flags);
     values.extend(knots.iter().flat_map(|knots| knots.values()).map(|&knot| Value::Real(knot)));
