@@ -10,6 +10,8 @@ use crate::geometry::{Bounds, Transform, Uv, Vec3, unit};
 const REFINED: usize = 24;
 /// The least samples inside one face.
 const PER_FACE: usize = 36;
+const MOST_CLIMBING_STEPS: u32 = 300;
+const GOLDEN_ANGLE: f64 = 2.399_963_229_728_653;
 
 /// A model's faces, placed.
 pub(super) struct Faces {
@@ -50,6 +52,22 @@ impl Gauge<'_> {
             if at_most <= 1e-3 * self.tolerance { at_most } else { self.measure(point).min(at_most) };
         self.worst = self.worst.worse(Deviation { distance, point, in_place: 0.0 });
         distance
+    }
+
+    /// Moves `point` over the faces `on`, to where the distance is greatest: the middle of a hole.
+    fn climb(&mut self, on: &Locator, mut point: Vec3, mut distance: f64, [x, y]: [Vec3; 2]) {
+        let (mut step, mut failures) = (0.25 * distance, 0);
+        for turn in 0..MOST_CLIMBING_STEPS {
+            // The way up may be a narrow ridge, so no direction is tried twice.
+            let (sin, cos) = libm::sincos(f64::from(turn) * GOLDEN_ANGLE);
+            let next = on.point_within(point + (x * cos + y * sin) * step, step);
+            match next.map(|next| (next, self.record(next, f64::MAX))).filter(|next| next.1 > distance) {
+                Some(next) => ((point, distance), failures) = (next, 0),
+                None if failures < 12 => failures += 1,
+                None if step < 1e-3 * distance => break,
+                None => (step, failures) = (step / 2.0, 0),
+            }
+        }
     }
 }
 
@@ -171,6 +189,7 @@ impl Faces {
     ///
     /// From each edge it walks out of the face, for as long as the other model goes on there and this one does not.
     fn probe_outwards(&self, other: &Locator, to_self: &mut Gauge) {
+        let mut deepest = Vec::new();
         for (region, placement) in self.iter() {
             for piece in region.rings.iter().flat_map(|ring| &ring.pieces) {
                 let t = piece.path.range.at(0.47);
@@ -179,13 +198,23 @@ impl Faces {
                 let outward =
                     unit(placement.vector(tangent.cross(&normal))) * piece.path.range.span().signum();
                 let (start, mut step, mut last) = (placement.point(point), 2.5 * to_self.tolerance, 0.0);
+                let mut furthest = start;
                 while let Some(beyond) = other.point_within(start + outward * step, 0.3 * step) {
                     let distance = to_self.record(beyond, f64::MAX);
                     if distance <= last || distance < 0.3 * step {
                         break;
                     }
-                    (step, last) = (step * 1.15, distance);
+                    (step, last, furthest) = (step * 1.15, distance, beyond);
                 }
+                if last > 0.3 * to_self.worst.distance {
+                    deepest.push((last, furthest, [outward, unit(placement.vector(tangent))]));
+                }
+            }
+        }
+        deepest.sort_by(|a, b| b.0.total_cmp(&a.0));
+        for (distance, point, axes) in deepest.into_iter().take(REFINED) {
+            if distance > 0.3 * to_self.worst.distance {
+                to_self.climb(other, point, distance, axes);
             }
         }
     }
