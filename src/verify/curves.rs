@@ -12,15 +12,19 @@ pub(super) struct Wireframe {
     parts: Vec<(Segment, Transform)>,
     tree: RTree<GeomWithData<Rectangle<[f64; 3]>, usize>>,
     bounds: Bounds,
+    /// Of the whole curves.
+    ends: Vec<Vec3>,
 }
 
 impl Wireframe {
     pub fn new(model: &Model) -> Self {
         let (mut parts, mut boxes, mut all) = (Vec::new(), Vec::new(), Bounds::EMPTY);
+        let mut ends = Vec::new();
         for (part, placement) in model.placements().map(|(part, placement)| (&model.parts[part], placement)) {
             let curves =
                 part.wires.iter().flat_map(|wire| &wire.stretches).map(|&stretch| model.segment(stretch));
             for curve in curves.chain(part.points.iter().map(|&point| Segment::line(point, point))) {
+                ends.extend([curve.start(), curve.end()].map(|end| placement.point(end)));
                 for segment in Interval::between(&curve.divisions()).map(|range| curve.over(range)) {
                     let [start, middle, end] =
                         [0.0, 0.5, 1.0].map(|share| placement.point(segment.at(share)));
@@ -34,7 +38,7 @@ impl Wireframe {
                 }
             }
         }
-        Self { parts, tree: RTree::bulk_load(boxes), bounds: all }
+        Self { parts, tree: RTree::bulk_load(boxes), bounds: all, ends }
     }
 
     pub fn is_empty(&self) -> bool {
@@ -65,9 +69,34 @@ impl Wireframe {
         best
     }
 
+    /// The parts, cut where a curve of `other` ends on them. A gap in `other`, however short, is then a part.
+    fn cut_at_ends_of(&self, other: &Self, tolerance: f64) -> Vec<(Segment, Transform)> {
+        let mut cuts = vec![Vec::new(); self.parts.len()];
+        for &end in &other.ends {
+            for leaf in self.tree.locate_within_distance(end.into(), tolerance * tolerance) {
+                let (segment, placement) = &self.parts[leaf.data];
+                let is_inner = [0.0, 1.0]
+                    .iter()
+                    .all(|&share| (placement.point(segment.at(share)) - end).norm() > tolerance);
+                if let Some(inverse) = is_inner.then(|| placement.inverse()).flatten() {
+                    let (t, distance) = segment.closest(inverse.point(end));
+                    cuts[leaf.data].extend((distance * placement.scale() <= tolerance).then_some(t));
+                }
+            }
+        }
+        let mut parts = Vec::with_capacity(self.parts.len());
+        for ((segment, placement), mut cuts) in self.parts.iter().zip(cuts) {
+            cuts.sort_by(f64::total_cmp);
+            let cuts = segment.range.cut_at(cuts);
+            parts.extend(Interval::between(&cuts).map(|range| (segment.over(range), *placement)));
+        }
+        parts
+    }
+
     pub fn deviation_from(&self, other: &Self, tolerance: f64) -> Deviation {
         let (mut worst, mut in_place) = (Deviation::default(), 0);
-        for (segment, placement) in &self.parts {
+        let parts = self.cut_at_ends_of(other, tolerance);
+        for (segment, placement) in &parts {
             let measure = |share: f64| {
                 let point = placement.point(segment.at(share));
                 (Deviation { distance: other.distance(point, 1e-4 * tolerance), point, in_place: 0.0 }, share)
@@ -87,6 +116,6 @@ impl Wireframe {
             in_place += usize::from(found.distance <= tolerance);
             worst = worst.worse(found);
         }
-        Deviation { in_place: in_place as f64 / self.parts.len() as f64, ..worst }
+        Deviation { in_place: in_place as f64 / parts.len() as f64, ..worst }
     }
 }
