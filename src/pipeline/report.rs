@@ -100,7 +100,19 @@ pub(super) fn earlier_outcomes(path: &Path) -> HashMap<String, Outcome> {
     done.filter_map(|outcome| Some((outcome.fingerprint.clone()?, outcome))).collect()
 }
 
+/// Whole, cut short, or saved again by an editor.
+fn is_report(bytes: &[u8]) -> bool {
+    const START: &[u8] = b"{\"brepress\"";
+    bytes.iter().filter(|byte| byte.is_ascii_graphic()).zip(START).all(|(found, expected)| found == expected)
+}
+
 pub(super) fn write(path: &Path, files: &[Outcome]) -> std::io::Result<()> {
+    // A part in an input folder is no input once it is named as the report, so nothing else guards it.
+    if path.is_file() && !is_report(&std::fs::read(path)?) {
+        return Err(std::io::Error::other(
+            "it holds something other than a report: remove it, or name another file",
+        ));
+    }
     let mut bytes = serde_json::to_vec_pretty(&Report { brepress: env!("CARGO_PKG_VERSION").into(), files })?;
     bytes.push(b'\n');
     Pending::new(path, &bytes)?.commit()
