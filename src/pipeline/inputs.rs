@@ -8,6 +8,7 @@ use globset::{GlobBuilder, GlobMatcher};
 use walkdir::WalkDir;
 
 use super::ConfigError;
+use super::outputs::real_path;
 use crate::pack::MAX_BYTES;
 
 #[derive(Clone, Debug)]
@@ -49,6 +50,9 @@ pub(super) fn expand(patterns: &[PathBuf], outputs: &[PathBuf]) -> Result<Vec<In
     let mut seen = HashSet::new();
     inputs
         .retain(|input| seen.insert(std::path::absolute(&input.path).unwrap_or_else(|_| input.path.clone())));
+    // A link under another name is a file of its own, as it has an output of its own.
+    let mut seen = HashSet::new();
+    inputs.retain(|input| patterns.len() == 1 || seen.insert((real_path(&input.path), input.name.clone())));
     Ok(inputs)
 }
 

@@ -44,10 +44,11 @@ impl<'a> Table<'a> {
             .filter(|key| !keys.contains(&key.get_ref().as_ref()))
             .min_by_key(|key| key.span().start);
         unknown.map_or(Ok(()), |key| {
-            Err(self.source.error(
-                key.span(),
-                format!("unknown key `{}`: {}", key.get_ref(), suggestion(key.get_ref(), keys)),
-            ))
+            let advice = match key.get_ref().as_ref() {
+                "inputs" | "report" => "move it above the first [[stage]]".into(),
+                word => suggestion(word, keys),
+            };
+            Err(self.source.error(key.span(), format!("unknown key `{}`: {advice}", key.get_ref())))
         })
     }
 
@@ -114,7 +115,14 @@ impl<'a> Table<'a> {
                 format!("a backslash in `{key}` was read as an escape: use / or 'single quotes'"),
             ))
         } else {
-            Ok(self.source.path.parent().unwrap_or(Path::new("")).join(path.replace('\\', "/")))
+            let path = PathBuf::from(path.replace('\\', "/"));
+            // No shell expands it here, and a folder called ~ is no place for a key.
+            match path.strip_prefix("~") {
+                Ok(rest) => std::env::home_dir()
+                    .map(|home| home.join(rest))
+                    .ok_or_else(|| self.error(key, "the home folder is not known: write the path without ~")),
+                Err(_) => Ok(self.source.path.parent().unwrap_or(Path::new("")).join(path)),
+            }
         }
     }
 
