@@ -71,7 +71,11 @@ impl Pipeline {
 
     fn check_claims(&self, inputs: &[(Input, Vec<Option<PathBuf>>)]) -> Result<(), String> {
         let mut claims = Claims::default();
-        let read = || inputs.iter().filter(|(input, _)| input.excluded.is_none());
+        // Packing passes over a folder's .bpz files, which may be its own earlier outputs.
+        let packs = matches!(self.stages.first(), Some(Stage { action: Action::Pack, .. }));
+        let is_passed_over =
+            |input: &Input| packs && input.found && wrappers::has_ending(&input.name, &["bpz"]);
+        let read = || inputs.iter().filter(|(input, _)| input.excluded.is_none() && !is_passed_over(input));
         for (input, _) in read().filter(|(input, _)| !is_standard_stream(&input.path)) {
             claims.protect(&input.path, "an input");
         }
