@@ -59,6 +59,9 @@ impl Pipeline {
                     .target(*solids, *tolerance)
                     .map(|_| None)
                     .map_err(|cause| ConfigError(cause.into()))?,
+                Action::Stamp { message, .. } if Key::is_key_file(message.as_bytes()) => {
+                    return Err(ConfigError("the message is a secret key, and messages are printed".into()));
+                }
                 Action::Stamp { key, create_key, .. } => Some(load_key(key, *create_key)?),
                 Action::Verify { key: Some(key), .. } => Some(load_key(key, false)?),
                 _ => None,
