@@ -98,9 +98,9 @@ pub(super) enum Pending {
 impl Pending {
     pub fn new(path: &Path, bytes: &[u8]) -> io::Result<Self> {
         let existing = std::fs::metadata(path).ok();
-        if is_standard_stream(path)
-            || existing.as_ref().is_some_and(|found| !found.is_file() && !found.is_dir())
-        {
+        if path.is_dir() && !is_standard_stream(path) {
+            return Err(io::Error::other("a folder has that name"));
+        } else if is_standard_stream(path) || existing.as_ref().is_some_and(|found| !found.is_file()) {
             return Ok(Self::Stream(bytes.to_vec(), path.into()));
         }
         if let Some(found) =
