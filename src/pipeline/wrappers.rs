@@ -63,7 +63,7 @@ fn cad_members(bytes: &[u8]) -> zip::result::ZipResult<Vec<usize>> {
     for index in 0..archive.len() {
         let mut head = Vec::new();
         archive.by_index(index)?.take(4096).read_to_end(&mut head)?;
-        members.extend(Format::of(&head).map(|_| index));
+        members.extend((Format::of(&head).is_some() || pack::is_bpz(&head)).then_some(index));
     }
     Ok(members)
 }
@@ -89,6 +89,14 @@ pub(super) fn wrap_for(name: &Path, bytes: Vec<u8>) -> Result<Vec<u8>, String> {
     } else if has_ending(name, &["gz", "stpz"]) {
         let mut encoder = flate2::write::GzEncoder::new(Vec::new(), flate2::Compression::default());
         encoder.write_all(&bytes).and_then(|()| encoder.finish()).map_err(|cause| cause.to_string())
+    } else if has_ending(name, &["zip"]) {
+        let mut archive = zip::ZipWriter::new(Cursor::new(Vec::new()));
+        let member = name.file_stem().unwrap_or_default().to_string_lossy();
+        let written = archive.start_file(member, zip::write::SimpleFileOptions::default()).and_then(|()| {
+            archive.write_all(&bytes)?;
+            archive.finish()
+        });
+        written.map(Cursor::into_inner).map_err(|cause| cause.to_string())
     } else {
         Ok(bytes)
     }
