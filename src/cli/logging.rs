@@ -16,8 +16,10 @@ struct AboveBar(ProgressBar);
 
 impl Write for AboveBar {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        // Each write is one event, and any event may hold a file's name.
+        let line = plain(String::from_utf8_lossy(bytes).trim_end()) + "\n";
         // A closed standard error is no reason to stop the work.
-        let _ = self.0.suspend(|| io::stderr().write_all(bytes));
+        let _ = self.0.suspend(|| io::stderr().write_all(line.as_bytes()));
         Ok(bytes.len())
     }
 

@@ -89,7 +89,10 @@ fn print(
         answered.into_iter().try_for_each(|outcome| printing::details(out, outcome))
     } else {
         printing::table(out, outcomes)?;
-        pipeline.report.iter().try_for_each(|path| writeln!(out, "report: {}", path.display()))
+        pipeline
+            .report
+            .iter()
+            .try_for_each(|path| writeln!(out, "report: {}", printing::plain(&path.to_string_lossy())))
     }
 }
 
