@@ -41,7 +41,9 @@ impl Importer<'_> {
             510 => {
                 let mut record = self.open(id)?;
                 let (base, count) = (record.pointer()?, record.count(1)?);
-                oriented = record.integer()? == 0;
+                // Any loop of a closed surface can be called the outer one. Only its direction tells the side.
+                oriented = true;
+                record.skip(1);
                 outer = (0..count).map(|_| record.pointer()).collect::<Result<_, _>>()?;
                 base
             }
