@@ -186,8 +186,16 @@ fn check_extent(chart: &Chart, rings: &[Ring], extent: Domain) -> Result<(), Str
 /// Turns each ring so that the face is on its left: counter-clockwise, unless an odd number of rings hold it.
 fn orient(chart: &Chart, rings: &mut [Ring], extent: Domain, counter_clockwise: &[bool]) {
     let strips = (rings.len() > 1).then(|| Strips::new(rings, extent));
+    // A hole across a seam may cover most of the outer ring's points, but it is never the larger.
+    let largest = (strips.is_some() && rings.iter().all(|ring| ring.winds().is_none()))
+        .then(|| {
+            rings.iter().map(|ring| ring.signed_area().abs()).enumerate().max_by(|a, b| a.1.total_cmp(&b.1))
+        })
+        .flatten();
     let is_hole = |(index, ring): (usize, &Ring)| {
-        let Some(strips) = &strips else { return false };
+        let Some(strips) = strips.as_ref().filter(|_| largest.is_none_or(|(at, _)| at != index)) else {
+            return false;
+        };
         // A hole may touch another ring, so several points vote.
         let legs: Vec<_> = ring.legs.iter().filter(|leg| leg.piece.is_some()).collect();
         let point = |vote: usize| {
