@@ -17,7 +17,12 @@ pub(super) struct Source<'a> {
 impl Source<'_> {
     pub fn error(&self, span: Range<usize>, cause: impl std::fmt::Display) -> ConfigError {
         let line = 1 + self.text.bytes().take(span.start).filter(|&byte| byte == b'\n').count();
-        ConfigError::at(self.path, format!("line {line}: {cause}"))
+        let is_odd_blank =
+            |letter: char| (letter.is_whitespace() && !letter.is_ascii()) || letter == '\u{200b}';
+        let has_odd_blank = self.text.lines().nth(line - 1).is_some_and(|text| text.contains(is_odd_blank));
+        let hint =
+            if has_odd_blank { " (the line holds a no-break or other special space: retype it)" } else { "" };
+        ConfigError::at(self.path, format!("line {line}: {cause}{hint}"))
     }
 }
 

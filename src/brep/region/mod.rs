@@ -172,8 +172,10 @@ fn check_extent(chart: &Chart, rings: &[Ring], extent: Domain) -> Result<(), Str
             {
                 return Err(format!("its boundary winds more than {MOST_TURNS} times round the surface"));
             }
-            None if matches!(*chart.surface, Surface::Nurbs(_))
-                && outside > 0.25 * chart.domain[at].length() =>
+            None if matches!(
+                *chart.surface,
+                Surface::Nurbs(_) | Surface::Sphere { .. } | Surface::Torus { .. }
+            ) && outside > 0.25 * chart.domain[at].length() =>
             {
                 return Err("its parameter-space curves lie far outside the surface".into());
             }
