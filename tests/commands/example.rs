@@ -1,0 +1,121 @@
+//! The repository's pipeline.toml, on the catalogue.
+
+use std::fs;
+
+use brepress_fixtures::catalogue;
+use serde_json::Value;
+
+use crate::folder::*;
+
+const KEY: &str = ".brepress/stamp.key";
+const PIPELINE: &str = include_str!("../../pipeline.toml");
+const PLATE: &str = "fixtures/catalogue/mounting-plate.igs";
+
+fn example() -> Folder {
+    let folder = Folder::new();
+    folder.write("pipeline.toml", PIPELINE);
+    for sample in catalogue() {
+        folder.write(&format!("fixtures/catalogue/{}", sample.name), sample.bytes);
+    }
+    folder
+}
+
+/// The inputs that a run worked on.
+fn redone(folder: &Folder) -> Vec<Value> {
+    let outcomes = folder.run("run --json").exits(0).objects();
+    let redone = outcomes.iter().filter(|outcome| outcome["up_to_date"] == false);
+    redone.map(|outcome| outcome["file"].as_str().unwrap().replace('\\', "/").into()).collect()
+}
+
+#[test]
+fn the_first_run_makes_a_key_the_outputs_and_a_report() {
+    let folder = example();
+    folder.run("run").exits(0).logs("made the key").prints("same-shape").prints("4 done");
+    #[cfg(unix)]
+    assert_eq!(std::os::unix::fs::MetadataExt::mode(&fs::metadata(folder.path(KEY)).unwrap()) & 0o777, 0o600);
+
+    let report: Value = serde_json::from_slice(&folder.read("out/report.json")).unwrap();
+    assert_eq!(report["files"].as_array().unwrap().len(), 4);
+    for file in report["files"].as_array().unwrap() {
+        let last = file["stages"].as_array().unwrap().last().unwrap();
+        assert_eq!([&file["status"], &last["verdict"], &last["message"]], ["done", "same-shape", "R-000001"]);
+    }
+    for name in catalogue().iter().map(|sample| sample.name) {
+        let unpacked = folder.run(&format!("unpack out/packed/{name}.bpz -o -")).exits(0).output;
+        assert!(unpacked == folder.read(&format!("out/stamped/{name}")));
+    }
+    assert_eq!([folder.files("out/stamped").len(), folder.files("out/packed").len()], [4, 4]);
+    let verified = folder.run(&format!("verify out/packed --original fixtures/catalogue --key {KEY} --json"));
+    assert_eq!(verified.exits(0).column("message"), ["R-000001"; 4]);
+}
+
+#[test]
+fn a_rerun_keeps_the_key_and_touches_no_output() {
+    let folder = example();
+    folder.run("run").exits(0);
+    let written = || fs::metadata(folder.path("out/packed/cover.igs.bpz")).unwrap().modified().unwrap();
+    let before = (folder.read(KEY), written());
+    let rerun = folder.run("run").exits(0).prints("4 up to date");
+    assert!(rerun.log.is_empty() && before == (folder.read(KEY), written()));
+}
+
+#[test]
+fn a_changed_input_a_damaged_output_and_new_settings_are_redone() {
+    let folder = example();
+    assert_eq!(redone(&folder).len(), 4);
+    folder.write(PLATE, changed_plate());
+    assert_eq!(redone(&folder), [PLATE]);
+    folder.run(&format!("verify out/stamped/mounting-plate.igs --original {PLATE}")).exits(0);
+    folder.write("out/stamped/mounting-plate.igs", "damaged");
+    assert_eq!(redone(&folder), [PLATE]);
+    fs::remove_file(folder.path("out/packed/mounting-plate.igs.bpz")).unwrap();
+    assert_eq!(redone(&folder), [PLATE]);
+    folder.write("pipeline.toml", PIPELINE.replace("R-000001", "R-000002"));
+    assert_eq!(redone(&folder).len(), 4);
+    fs::remove_file(folder.path(KEY)).unwrap();
+    assert_eq!(redone(&folder).len(), 4);
+}
+
+#[test]
+fn the_number_of_jobs_changes_no_byte() {
+    let folder = example();
+    folder.run("run --jobs 1 -o one").exits(0);
+    folder.run("run --jobs 4 -o four").exits(0);
+    assert_eq!(folder.files("one"), folder.files("four"));
+    for name in folder.files("one").iter().filter(|name| *name != "report.json") {
+        assert!(folder.read(&format!("one/{name}")) == folder.read(&format!("four/{name}")), "{name}");
+    }
+}
+
+#[test]
+fn a_bad_file_fails_alone_and_a_part_without_room_goes_on() {
+    let folder = example();
+    folder.write("other/a-cut.igs", cut_plate());
+    folder.write("other/line.igs", line("line"));
+    folder.write("other/plate.igs", plate());
+    let ran = folder.run("run -i other --json").exits(3).logs("a-cut.igs").logs("goes on unstamped");
+    assert_eq!(ran.column("status"), ["failed", "done", "done"]);
+    assert_eq!(folder.files("out/stamped"), ["line.igs", "plate.igs"]);
+    assert!(folder.text("out/report.json").contains("failed"));
+    folder.run("run -i other").exits(3).prints("2 up to date, 1 failed");
+}
+
+#[test]
+fn the_key_is_in_no_log_report_or_output() {
+    let folder = example();
+    let mut seen: Vec<_> =
+        ["run -v", "run -v --json", &format!("info -v --json {KEY}"), &format!("run {KEY}")]
+            .map(|arguments| folder.run(arguments))
+            .iter()
+            .map(|ran| ran.text() + &ran.log)
+            .collect();
+    seen.extend(
+        folder
+            .files("out")
+            .iter()
+            .map(|name| String::from_utf8_lossy(&folder.read(&format!("out/{name}"))).into()),
+    );
+    let key = folder.text(KEY);
+    let secret = &key.split_once(':').unwrap().1[..16];
+    assert!(seen.iter().all(|text| !text.contains(secret)));
+}

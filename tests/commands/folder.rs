@@ -1,0 +1,139 @@
+//! A temporary folder to run the command in.
+
+use std::fs;
+use std::path::PathBuf;
+
+use assert_cmd::Command;
+use brepress_fixtures::{Drawing, Plate, Unit, mounting_plate, xyz};
+use serde_json::Value;
+use tempfile::TempDir;
+use walkdir::WalkDir;
+
+pub fn plate() -> Vec<u8> {
+    mounting_plate(Plate::default()).bytes
+}
+
+/// The plate, with one hole half a millimetre off.
+pub fn changed_plate() -> Vec<u8> {
+    let mut plate = Plate::default();
+    plate.holes[0].centre[0] += 0.5;
+    mounting_plate(plate).bytes
+}
+
+pub fn cut_plate() -> Vec<u8> {
+    plate()[..50_000].to_vec()
+}
+
+/// It has no room for a stamp.
+pub fn line(product: &str) -> Vec<u8> {
+    let mut drawing = Drawing::new(product, Unit::Millimetre);
+    drawing.line(xyz(0.0, 0.0, 0.0), xyz(1.0, 0.0, 0.0));
+    drawing.finish()
+}
+
+pub struct Folder(TempDir);
+
+impl Folder {
+    pub fn new() -> Self {
+        Self(TempDir::new().unwrap())
+    }
+
+    /// It holds plate.igs and the key `key`.
+    pub fn with_plate() -> Self {
+        let folder = Self::new();
+        folder.write("plate.igs", plate());
+        folder.run("keygen -o key").exits(0);
+        folder
+    }
+
+    pub fn path(&self, name: &str) -> PathBuf {
+        self.0.path().join(name)
+    }
+
+    pub fn write(&self, name: &str, bytes: impl AsRef<[u8]>) {
+        fs::create_dir_all(self.path(name).parent().unwrap()).unwrap();
+        fs::write(self.path(name), bytes).unwrap();
+    }
+
+    #[track_caller]
+    pub fn read(&self, name: &str) -> Vec<u8> {
+        fs::read(self.path(name)).unwrap()
+    }
+
+    #[track_caller]
+    pub fn text(&self, name: &str) -> String {
+        String::from_utf8(self.read(name)).unwrap()
+    }
+
+    /// Every file below `name`, hidden ones too, sorted.
+    pub fn files(&self, name: &str) -> Vec<String> {
+        let root = self.path(name);
+        let entries = WalkDir::new(&root).sort_by_file_name().into_iter().flatten();
+        entries
+            .filter(|entry| entry.file_type().is_file())
+            .map(|entry| entry.path().strip_prefix(&root).unwrap().to_string_lossy().replace('\\', "/"))
+            .collect()
+    }
+
+    /// The arguments are parted by single blanks.
+    pub fn run(&self, arguments: &str) -> Ran {
+        self.pipe(arguments, Vec::new())
+    }
+
+    pub fn pipe(&self, arguments: &str, input: Vec<u8>) -> Ran {
+        let mut command = Command::new(env!("CARGO_BIN_EXE_brepress"));
+        command.env("HOME", self.path("home")).env("USERPROFILE", self.path("home"));
+        let output =
+            command.current_dir(&self.0).args(arguments.split(' ')).write_stdin(input).output().unwrap();
+        let log = String::from_utf8(output.stderr).unwrap();
+        Ran { status: output.status.code(), output: output.stdout, log }
+    }
+}
+
+pub struct Ran {
+    status: Option<i32>,
+    pub output: Vec<u8>,
+    pub log: String,
+}
+
+impl Ran {
+    pub fn text(&self) -> String {
+        String::from_utf8_lossy(&self.output).into()
+    }
+
+    #[track_caller]
+    pub fn exits(self, status: i32) -> Self {
+        assert_eq!(self.status, Some(status), "{}{}", self.log, self.text());
+        self
+    }
+
+    #[track_caller]
+    pub fn logs(self, words: &str) -> Self {
+        assert!(self.log.contains(words), "no `{words}` in: {}", self.log);
+        self
+    }
+
+    #[track_caller]
+    pub fn prints(self, words: &str) -> Self {
+        assert!(self.text().contains(words), "no `{words}` in: {}", self.text());
+        self
+    }
+
+    /// Standard output, which must be one JSON object on each line.
+    #[track_caller]
+    pub fn objects(&self) -> Vec<Value> {
+        self.text().lines().map(|line| serde_json::from_str(line).unwrap()).collect()
+    }
+
+    #[track_caller]
+    pub fn object(&self) -> Value {
+        let [only] = self.objects().try_into().unwrap();
+        only
+    }
+
+    /// One key of each object.
+    #[track_caller]
+    pub fn column(&self, key: &str) -> Vec<Value> {
+        self.objects().iter().map(|object| object[key].clone()).collect()
+    }
+}

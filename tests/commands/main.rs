@@ -1,0 +1,10 @@
+//! The `brepress` command, end to end.
+#![cfg(feature = "cli")]
+
+mod folder;
+
+mod commands;
+mod configuration;
+mod example;
+mod inputs;
+mod safety;
