@@ -1,4 +1,4 @@
-//! The container of `.bpz` files: a list of coded streams behind a version, under one checksum.
+//! The container of `.bpz` files: a list of coded streams under one checksum, and their entropy coder.
 //!
 //! ```
 //! use brepress_bpz::Stream;
@@ -8,10 +8,15 @@
 //! assert_eq!(brepress_bpz::read(&file).unwrap(), streams);
 //! ```
 
+pub mod coder;
+pub mod logistic;
 pub mod varint;
 
 const MAGIC: &[u8] = b"\x89BPZ";
-const VERSION: u8 = 1;
+/// A stream's tag is one byte: this flag, four bits of codec, three of version.
+const MORE_STREAMS: u8 = 0x80;
+/// The tag of a stream whose codec and version do not fit in one, and follow as varints.
+const LONG_TAG: u8 = 0x7f;
 
 /// One codec's output. The container does not look inside the payload.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -28,8 +33,6 @@ pub enum Error {
     NotBpz,
     #[error("the .bpz is cut or damaged: its checksum does not match")]
     Checksum,
-    #[error("the .bpz has container version {0}, and this release reads version {VERSION}: upgrade brepress")]
-    Version(u8),
     #[error("the .bpz is malformed: stream {0} runs past the end of the file")]
     Stream(usize),
 }
@@ -38,11 +41,14 @@ pub fn is_bpz(bytes: &[u8]) -> bool {
     bytes.starts_with(MAGIC)
 }
 
+/// A file of one stream costs nine bytes: the last stream needs no length.
 pub fn write(streams: &[Stream]) -> Vec<u8> {
-    let mut file = [MAGIC, &[VERSION]].concat();
-    for stream in streams {
-        for number in [stream.codec, stream.version, stream.payload.len() as u64] {
-            varint::write(number, &mut file);
+    let mut file = MAGIC.to_vec();
+    for (at, stream) in streams.iter().enumerate() {
+        let more = at + 1 < streams.len();
+        write_tag(stream.codec, stream.version, more, &mut file);
+        if more {
+            varint::write(stream.payload.len() as u64, &mut file);
         }
         file.extend_from_slice(stream.payload);
     }
@@ -50,18 +56,33 @@ pub fn write(streams: &[Stream]) -> Vec<u8> {
     file
 }
 
+/// How a file of one stream starts. Its payload follows, and then the CRC-32 of all, lowest byte first.
+pub fn head(codec: u64, version: u64) -> Vec<u8> {
+    let mut head = MAGIC.to_vec();
+    write_tag(codec, version, false, &mut head);
+    head
+}
+
+fn write_tag(codec: u64, version: u64, more: bool, file: &mut Vec<u8>) {
+    let flag = if more { MORE_STREAMS } else { 0 };
+    if codec < 15 && version < 8 {
+        file.push(flag | (codec << 3 | version) as u8);
+    } else {
+        file.push(flag | LONG_TAG);
+        varint::write(codec, file);
+        varint::write(version, file);
+    }
+}
+
 pub fn read(file: &[u8]) -> Result<Vec<Stream<'_>>, Error> {
     if !is_bpz(file) {
         return Err(Error::NotBpz);
     }
     let (checked, checksum) = file.split_last_chunk().ok_or(Error::Checksum)?;
-    if checked.len() <= MAGIC.len() || crc32fast::hash(checked) != u32::from_le_bytes(*checksum) {
+    if checked.len() < MAGIC.len() || crc32fast::hash(checked) != u32::from_le_bytes(*checksum) {
         return Err(Error::Checksum);
     }
-    let (version, mut rest) = (checked[MAGIC.len()], &checked[MAGIC.len() + 1..]);
-    if version != VERSION {
-        return Err(Error::Version(version));
-    }
+    let mut rest = &checked[MAGIC.len()..];
     let mut streams = Vec::new();
     while !rest.is_empty() {
         streams.push(read_stream(&mut rest).ok_or(Error::Stream(streams.len() + 1))?);
@@ -70,8 +91,12 @@ pub fn read(file: &[u8]) -> Result<Vec<Stream<'_>>, Error> {
 }
 
 fn read_stream<'a>(rest: &mut &'a [u8]) -> Option<Stream<'a>> {
-    let (codec, version) = (varint::read(rest)?, varint::read(rest)?);
-    let length = usize::try_from(varint::read(rest)?).ok()?;
+    let tag = *rest.split_off_first()?;
+    let (codec, version) = match tag & !MORE_STREAMS {
+        LONG_TAG => (varint::read(rest)?, varint::read(rest)?),
+        short => (u64::from(short >> 3), u64::from(short & 7)),
+    };
+    let length = if tag & MORE_STREAMS == 0 { rest.len() } else { varint::read(rest)?.try_into().ok()? };
     Some(Stream { codec, version, payload: rest.split_off(..length)? })
 }
 
@@ -106,12 +131,14 @@ mod tests {
     }
 
     #[test]
-    fn a_later_version_is_named() {
-        assert_eq!(read(&sealed(b"\x89BPZ\x09".to_vec())), Err(Error::Version(9)));
+    fn one_stream_costs_nine_bytes() {
+        let file = write(&[Stream { codec: 2, version: 1, payload: b"abc" }]);
+        assert_eq!(file.len(), 3 + 9);
+        assert_eq!(file, sealed([&head(2, 1)[..], b"abc"].concat()));
     }
 
     #[test]
     fn a_length_past_the_end_is_refused_under_a_good_checksum() {
-        assert_eq!(read(&sealed(b"\x89BPZ\x01\x01\x01\x7fshort".to_vec())), Err(Error::Stream(1)));
+        assert_eq!(read(&sealed(b"\x89BPZ\x89\x7fshort".to_vec())), Err(Error::Stream(1)));
     }
 }
