@@ -109,20 +109,18 @@ pub struct CadFile {
 
 #[derive(Clone, Debug)]
 enum Source {
-    Iges(iges::Source),
-    Step(step::Source),
+    Iges(Box<iges::Source>),
+    Step(Box<step::Source>),
 }
 
 impl CadFile {
     /// The bytes may be gzipped, and in UTF-16.
     pub fn read(bytes: Vec<u8>) -> Result<Self, Error> {
         let (model, header, source) = match Format::of(&bytes) {
-            Some(Format::Iges) => {
-                iges::read(bytes).map(|(model, header, source)| (model, header, Source::Iges(source)))?
-            }
-            Some(Format::Step) => {
-                step::read(bytes).map(|(model, header, source)| (model, header, Source::Step(source)))?
-            }
+            Some(Format::Iges) => iges::read(bytes)
+                .map(|(model, header, source)| (model, header, Source::Iges(source.into())))?,
+            Some(Format::Step) => step::read(bytes)
+                .map(|(model, header, source)| (model, header, Source::Step(source.into())))?,
             None if bytes.trim_ascii().is_empty() => return Err(Error::Empty),
             None => return Err(Error::UnknownFormat),
         };

@@ -1,5 +1,7 @@
 //! Points, curves and surfaces.
 
+use std::f64::consts::TAU;
+
 use brepress_step::{EntityId, Part, Value};
 
 use super::{Writer, list, unnamed, values};
@@ -111,7 +113,7 @@ impl Writer<'_> {
     /// A swept profile. A whole circle stays untrimmed, so that the surface stays periodic.
     fn profile(&mut self, profile: &Segment) -> EntityId {
         let is_turn = matches!(*profile.curve, Curve::Conic(conic) if conic.is_closed())
-            && profile.range.length() > 6.283;
+            && profile.range.length() > TAU - 2e-4;
         if is_turn { self.curve(profile).0 } else { self.bounded_curve(profile, unnamed()) }
     }
 
