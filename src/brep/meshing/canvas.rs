@@ -15,6 +15,8 @@ use crate::geometry::{Surface, Uv, Vec3};
 
 const MOST_ROUNDS: usize = 14;
 const MOST_VERTICES: usize = 1_000_000;
+/// The share of the tolerance that probes must hold. On a quadric, a triangle's peak is up to 16/15 of its highest probe.
+const PROBED: f64 = 0.93;
 
 #[derive(Clone, Copy)]
 struct Vertex {
@@ -232,7 +234,7 @@ impl<'a> Canvas<'a> {
             (self.inside(), 0.0)
         } else {
             self.add_grid();
-            self.refine(chord)
+            self.refine(PROBED * chord)
         };
         let mut mesh =
             FaceMesh { face: face.face, positions: Vec::new(), normals: Vec::new(), triangles: Vec::new() };
