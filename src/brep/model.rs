@@ -240,6 +240,16 @@ impl Model {
         })
     }
 
+    /// The longest chain of instances.
+    pub fn depth(&self) -> usize {
+        let mut depths: Vec<usize> = Vec::with_capacity(self.parts.len());
+        for part in self.parts.values() {
+            let below = part.instances.iter().map(|instance| 1 + depths[instance.part.index()]);
+            depths.push(below.max().unwrap_or(0));
+        }
+        depths.pop().unwrap_or(0)
+    }
+
     pub fn counts(&self) -> Counts {
         let mut counts: Vec<Counts> = Vec::with_capacity(self.parts.len());
         for part in self.parts.values() {

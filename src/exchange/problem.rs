@@ -1,3 +1,6 @@
+use super::MAX_NESTING;
+use crate::brep::Model;
+
 /// Why an entity gives no shape.
 #[derive(Debug)]
 pub(super) enum Problem<E> {
@@ -23,6 +26,14 @@ pub(super) fn logged<T, E>(result: Result<T, Problem<E>>, log: &mut Vec<String>)
             Ok(None)
         }
     }
+}
+
+/// A part is read once, so assemblies that a file lists from the bottom up are never deep while they are read.
+pub(super) fn check_depth(model: &Model) -> Result<(), String> {
+    if model.depth() > MAX_NESTING {
+        return Err(format!("its assemblies nest deeper than the limit of {MAX_NESTING}"));
+    }
+    Ok(())
 }
 
 /// Stops references that multiply from level to level, which would make a small file take for ever.

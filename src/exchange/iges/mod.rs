@@ -14,8 +14,9 @@ mod style;
 mod surfaces;
 mod write_back;
 
-use brepress_iges::{Document, Error};
+use brepress_iges::{Document, Error, Place};
 
+use super::problem::check_depth;
 use super::{Format, Header};
 use crate::brep::Model;
 use importer::{Importer, Placements};
@@ -31,6 +32,7 @@ pub(super) fn read(bytes: Vec<u8>) -> Result<(Model, Header, Source), Error> {
     let document = Document::from_bytes(bytes)?;
     let mut importer = Importer::new(&document)?;
     importer.import_roots()?;
+    check_depth(&importer.model).map_err(|cause| Place::File.error(cause))?;
     let (global, text) = (document.global(), |text: &[u8]| document.decode(text));
     let (system, writer) = (text(&global.system), text(&global.writer));
     let header = Header {

@@ -14,8 +14,9 @@ mod surfaces;
 mod units;
 mod write_back;
 
-use brepress_step::{Document, Error};
+use brepress_step::{Document, Error, Place};
 
+use super::problem::check_depth;
 use super::{Format, Header};
 use crate::brep::Model;
 use importer::{Importer, Scales};
@@ -33,6 +34,7 @@ pub(super) fn read(bytes: Vec<u8>) -> Result<(Model, Header, Source), Error> {
     let mut importer = Importer::new(&document);
     importer.read_styles()?;
     importer.import_products()?;
+    check_depth(&importer.model).map_err(|cause| Place::File.error(cause))?;
     let stated = document.header();
     let root = importer.model.root().and_then(|root| importer.model.parts[root].name.as_deref());
     let header = Header {
