@@ -54,7 +54,8 @@ impl Importer<'_> {
             self.sheet(record.reference(2)?)?
         };
         if matches!(*self.model.surfaces[sheet.surface].geometry, Surface::Cone { .. }) {
-            self.mend_cone(record.reference(2)?, sheet.surface, self.corners(&loops).into_iter());
+            let tips = loops.iter().filter_map(|boundary| boundary.point);
+            self.mend_cone(record.reference(2)?, sheet.surface, self.corners(&loops).into_iter().chain(tips));
         }
         if self.model.surfaces[sheet.surface].writable && !self.trims.is_empty() {
             for boundary in &mut loops {
