@@ -43,19 +43,19 @@ impl Writer<'_> {
             ])
         });
         let nurbs = path.to_nurbs(FIT * path.rough_bounds().diagonal());
-        let curve = self.spline(&(vec![nurbs.knots()], nurbs.controls()), 2);
+        let curve = self.spline(unnamed(), &(vec![nurbs.knots()], nurbs.controls()), 2);
         let representation =
             self.out.add("DEFINITIONAL_REPRESENTATION", values![unnamed(), list([curve]), context]);
         self.out.add("PCURVE", values![unnamed(), surface, representation])
     }
 
-    fn spline(&mut self, spline: &Spline, dimensions: usize) -> EntityId {
+    fn spline(&mut self, name: Value<'static>, spline: &Spline, dimensions: usize) -> EntityId {
         let unknown = || Value::enumeration("U");
         let flags = [Value::enumeration("UNSPECIFIED")]
             .into_iter()
             .chain((0..=spline.0.len()).map(|_| unknown()))
             .collect();
-        let mut parts = spline_parts(unnamed(), spline, flags, |point| {
+        let mut parts = spline_parts(name, spline, flags, |point| {
             self.out.add("CARTESIAN_POINT", [unnamed(), coordinates(&point.as_slice()[..dimensions])])
         });
         match parts.len() {
@@ -66,6 +66,10 @@ impl Writer<'_> {
 
     /// A curve that runs the segment's way. A line, circle or ellipse is written whole, and says so.
     pub fn curve(&mut self, segment: &Segment) -> (EntityId, bool) {
+        self.curve_or_named_spline(segment, unnamed())
+    }
+
+    fn curve_or_named_spline(&mut self, segment: &Segment, name: Value<'static>) -> (EntityId, bool) {
         let parts = segment.flattened();
         let segment = if let [only] = &parts[..] { only } else { segment };
         let (start, end) = (segment.start(), segment.end());
@@ -97,12 +101,12 @@ impl Writer<'_> {
             }
         }
         let nurbs = segment.to_nurbs(FIT * segment.rough_bounds().diagonal());
-        (self.spline(&(vec![nurbs.knots()], nurbs.controls()), 3), false)
+        (self.spline(name, &(vec![nurbs.knots()], nurbs.controls()), 3), false)
     }
 
     /// A curve with the segment's ends.
-    pub fn bounded_curve(&mut self, segment: &Segment, name: Value) -> EntityId {
-        let (curve, is_whole) = self.curve(segment);
+    pub fn bounded_curve(&mut self, segment: &Segment, name: Value<'static>) -> EntityId {
+        let (curve, is_whole) = self.curve_or_named_spline(segment, name.clone());
         if !is_whole {
             return curve;
         }
@@ -148,7 +152,11 @@ impl Writer<'_> {
                 ("OFFSET_SURFACE", values![self.surface(base)?, *distance, false].into())
             }
             Surface::Nurbs(nurbs) => {
-                return Some(self.spline(&(vec![nurbs.knots(0), nurbs.knots(1)], nurbs.controls()), 3));
+                return Some(self.spline(
+                    unnamed(),
+                    &(vec![nurbs.knots(0), nurbs.knots(1)], nurbs.controls()),
+                    3,
+                ));
             }
             Surface::Ruled(_) => return None,
         };
