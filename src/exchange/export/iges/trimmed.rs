@@ -6,7 +6,10 @@ use super::surfaces::own_seams;
 use super::{PARAMETER_SPACE, Writer};
 use crate::brep::{Piece, SewnFace, Style, Trim};
 use crate::exchange::export::plain::FIT;
-use crate::geometry::{Surface, Transform};
+use crate::geometry::{Curve, Segment, Surface, Transform};
+
+/// The furthest that a line's end is moved to meet its neighbour, of the line's length.
+const MOST_MOVED: f64 = 0.01;
 
 impl Writer<'_> {
     /// Several entities, where a seam cuts the face apart. None if its surface has no form in IGES.
@@ -45,11 +48,10 @@ impl Writer<'_> {
         if reversed {
             trims.reverse();
         }
-        let in_space: Vec<_> = trims
-            .iter()
-            .flat_map(|trim| &trim.1)
-            .map(|segment| self.curve(&segment.reversed_if(reversed)))
-            .collect();
+        let mut segments: Vec<_> =
+            trims.iter().flat_map(|trim| &trim.1).map(|segment| segment.reversed_if(reversed)).collect();
+        join_lines(&mut segments);
+        let in_space: Vec<_> = segments.iter().map(|segment| self.curve(segment)).collect();
         let in_space = self.chain(&in_space);
         let Some(map) = map else {
             return self.add(
@@ -69,5 +71,23 @@ impl Writer<'_> {
             .chain([whole])
             .for_each(|curve| self.out.entity(curve).0.status.usage = PARAMETER_SPACE);
         self.add(142, 0, [0usize.into(), surface.into(), whole.into(), in_space.into(), 1usize.into()])
+    }
+}
+
+/// Edges meet at their vertices only within a tolerance. A trimmed surface has no vertices, so a line that
+/// overshoots its neighbour would make the loop cross itself.
+fn join_lines(ring: &mut [Segment]) {
+    for before in 0..ring.len() {
+        let after = (before + 1) % ring.len();
+        let (end, start) = (ring[before].end(), ring[after].start());
+        let can_move = |segment: &Segment| {
+            let share = (end - start).norm() / (segment.end() - segment.start()).norm();
+            matches!(*segment.curve, Curve::Line { .. }) && (1e-9..MOST_MOVED).contains(&share)
+        };
+        if can_move(&ring[before]) {
+            ring[before] = Segment::line(ring[before].start(), start);
+        } else if can_move(&ring[after]) {
+            ring[after] = Segment::line(end, ring[after].end());
+        }
     }
 }
