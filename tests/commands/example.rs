@@ -30,12 +30,12 @@ fn redone(folder: &Folder) -> Vec<Value> {
 #[test]
 fn the_first_run_makes_a_key_the_outputs_and_a_report() {
     let folder = example();
-    folder.run("run").exits(0).logs("made the key").prints("same-shape").prints("4 done");
+    folder.run("run").exits(0).logs("made the key").prints("same-shape").prints("6 done");
     #[cfg(unix)]
     assert_eq!(std::os::unix::fs::MetadataExt::mode(&fs::metadata(folder.path(KEY)).unwrap()) & 0o777, 0o600);
 
     let report: Value = serde_json::from_slice(&folder.read("out/report.json")).unwrap();
-    assert_eq!(report["files"].as_array().unwrap().len(), 4);
+    assert_eq!(report["files"].as_array().unwrap().len(), 6);
     for file in report["files"].as_array().unwrap() {
         let last = file["stages"].as_array().unwrap().last().unwrap();
         assert_eq!([&file["status"], &last["verdict"], &last["message"]], ["done", "same-shape", "R-000001"]);
@@ -44,9 +44,9 @@ fn the_first_run_makes_a_key_the_outputs_and_a_report() {
         let unpacked = folder.run(&format!("unpack out/packed/{name}.bpz -o -")).exits(0).output;
         assert!(unpacked == folder.read(&format!("out/stamped/{name}")));
     }
-    assert_eq!([folder.files("out/stamped").len(), folder.files("out/packed").len()], [4, 4]);
+    assert_eq!([folder.files("out/stamped").len(), folder.files("out/packed").len()], [6, 6]);
     let verified = folder.run(&format!("verify out/packed --original fixtures/catalogue --key {KEY} --json"));
-    assert_eq!(verified.exits(0).column("message"), ["R-000001"; 4]);
+    assert_eq!(verified.exits(0).column("message"), ["R-000001"; 6]);
 }
 
 #[test]
@@ -55,14 +55,14 @@ fn a_rerun_keeps_the_key_and_touches_no_output() {
     folder.run("run").exits(0);
     let written = || fs::metadata(folder.path("out/packed/cover.igs.bpz")).unwrap().modified().unwrap();
     let before = (folder.read(KEY), written());
-    let rerun = folder.run("run").exits(0).prints("4 up to date");
+    let rerun = folder.run("run").exits(0).prints("6 up to date");
     assert!(rerun.log.is_empty() && before == (folder.read(KEY), written()));
 }
 
 #[test]
 fn a_changed_input_a_damaged_output_and_new_settings_are_redone() {
     let folder = example();
-    assert_eq!(redone(&folder).len(), 4);
+    assert_eq!(redone(&folder).len(), 6);
     folder.write(PLATE, changed_plate());
     assert_eq!(redone(&folder), [PLATE]);
     folder.run(&format!("verify out/stamped/mounting-plate.igs --original {PLATE}")).exits(0);
@@ -71,9 +71,9 @@ fn a_changed_input_a_damaged_output_and_new_settings_are_redone() {
     fs::remove_file(folder.path("out/packed/mounting-plate.igs.bpz")).unwrap();
     assert_eq!(redone(&folder), [PLATE]);
     folder.write("pipeline.toml", PIPELINE.replace("R-000001", "R-000002"));
-    assert_eq!(redone(&folder).len(), 4);
+    assert_eq!(redone(&folder).len(), 6);
     fs::remove_file(folder.path(KEY)).unwrap();
-    assert_eq!(redone(&folder).len(), 4);
+    assert_eq!(redone(&folder).len(), 6);
 }
 
 #[test]

@@ -5,6 +5,7 @@ mod folder;
 
 mod commands;
 mod configuration;
+mod convert;
 mod example;
 mod inputs;
 mod safety;

@@ -126,6 +126,19 @@ fn nesting_is_read_up_to_its_limit_and_refused_beyond() {
 }
 
 #[test]
+fn nesting_is_refused_beyond_its_limit_when_each_level_is_placed_before_the_next() {
+    let bytes = draw(|drawing| {
+        let mut member = tile(drawing);
+        for depth in 0..=MAX_NESTING {
+            let (subfigure, matrix) = (drawing.subfigure("Level", depth, &[member]), shift(drawing, X));
+            drawing.instance(subfigure, matrix);
+            member = drawing.instance(subfigure, matrix);
+        }
+    });
+    assert_says(&[refusal(&bytes)], "nest deeper than the limit");
+}
+
+#[test]
 fn trims_far_beyond_a_surfaces_poles_are_left_out() {
     for (kind, sizes) in [(196, &[4.0][..]), (198, &[1.0, 3.0])] {
         let model = read(&draw(|drawing| {

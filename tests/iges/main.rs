@@ -5,10 +5,11 @@ macro_rules! values {
     ($($value:expr),* $(,)?) => { vec![$(brepress_iges::Value::from($value)),*] };
 }
 
+#[path = "../common/mod.rs"]
+mod common;
 mod shapes;
 mod support;
 
-mod catalogue;
 mod curves;
 mod faults;
 mod limits;

@@ -5,7 +5,7 @@ use std::sync::LazyLock;
 use brepress::exchange::CadFile;
 use brepress::geometry::Transform;
 use brepress::watermark::stamp;
-use brepress_fixtures::{Sample, Vector, catalogue, xyz};
+use brepress_fixtures::{Sample, Vector, xyz};
 use brepress_iges::{Builder, Directory, Document, EntityId, Value};
 use proptest::prelude::*;
 use proptest::sample::{Index, select};
@@ -14,7 +14,7 @@ use proptest::test_runner::RngSeed;
 use crate::shapes::*;
 use crate::support::*;
 
-static SAMPLES: LazyLock<Vec<Sample>> = LazyLock::new(catalogue);
+static SAMPLES: LazyLock<Vec<Sample>> = LazyLock::new(iges_samples);
 
 /// Few entities, of the types that the catalogue lacks.
 static RARE_TYPES: LazyLock<Vec<u8>> = LazyLock::new(|| {

@@ -35,7 +35,7 @@ fn a_stamp_reads_back_with_its_key_and_with_no_other() {
 
 #[test]
 fn a_stamp_outlives_rounding_to_nine_digits() {
-    for sample in catalogue() {
+    for sample in iges_samples() {
         assert_eq!(message(&rounded_to_nine_digits(&stamped(&sample.bytes, "R-1"))).as_deref(), Some("R-1"));
     }
     // The worst case: packets as narrow as they may be, on knots whose first digit is 1.
@@ -101,7 +101,7 @@ fn a_message_of_each_length_fits_up_to_the_longest() {
         assert_eq!(stamp(&mut read(&bytes), &key(1), &"x".repeat(length)), Err(Error::MessageLength(length)));
     }
     let longest = "x".repeat(MAX_MESSAGE_BYTES);
-    for sample in catalogue() {
+    for sample in iges_samples() {
         assert_eq!(
             message(&rounded_to_nine_digits(&stamped(&sample.bytes, &longest))).as_ref(),
             Some(&longest)

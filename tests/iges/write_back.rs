@@ -4,7 +4,7 @@ use brepress::brep::Model;
 use brepress::exchange::CadFile;
 use brepress::geometry::{Curve, Segment, Surface, Transform};
 use brepress::watermark::stamp;
-use brepress_fixtures::{Drawing, Unit, catalogue, xyz};
+use brepress_fixtures::{Drawing, Unit, xyz};
 use brepress_iges::{Document, EntityId, Value};
 
 use crate::shapes::*;
@@ -48,7 +48,7 @@ fn every_other_entity_keeps_its_parameters_and_its_directory_entry() {
         wavy_sheet(drawing);
         drawing.entity(212, 0, values![1, Value::text("NOTE")])
     });
-    for bytes in catalogue().into_iter().map(|sample| sample.bytes).chain([with_extras]) {
+    for bytes in iges_samples().into_iter().map(|sample| sample.bytes).chain([with_extras]) {
         let mut file = open(&bytes);
         let carriers = stamp(&mut file.model, &key(1), "R-1").unwrap().carriers;
         let [before, after] =

@@ -1,6 +1,6 @@
 use brepress_fixtures::catalogue;
 
-use crate::support::*;
+use crate::common::*;
 
 #[test]
 fn each_sample_has_the_measures_of_its_dimensions() {
