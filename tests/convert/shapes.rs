@@ -108,6 +108,13 @@ fn a_line_that_misses_its_vertices_meets_its_neighbours_in_a_trimmed_surface() {
 }
 
 #[test]
+fn a_whole_torus_is_a_trimmed_surface_without_a_loop() {
+    let ring = known_solids().into_iter().find(|known| known.name == "a ring").unwrap();
+    let written = converted(&ring.bytes, Target::Iges { solids: false });
+    assert_eq!([144, 142].map(|kind| iges_kinds(&written, kind)), [1, 0]);
+}
+
+#[test]
 fn free_curves_and_points_come_through() {
     let file = draw(|drawing| {
         drawing.spline(&wave());

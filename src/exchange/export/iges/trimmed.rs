@@ -6,7 +6,7 @@ use super::surfaces::own_seams;
 use super::{PARAMETER_SPACE, Writer};
 use crate::brep::{Piece, SewnFace, Style, Trim};
 use crate::exchange::export::plain::FIT;
-use crate::geometry::{Curve, Segment, Surface, Transform};
+use crate::geometry::{Curve, Domain, Segment, Surface, Transform};
 
 /// The furthest that a line's end is moved to meet its neighbour, of the line's length.
 const MOST_MOVED: f64 = 0.01;
@@ -25,12 +25,16 @@ impl Writer<'_> {
                     None => return Vec::new(),
                 },
             };
-            let boundaries: Vec<_> = loops
-                .into_iter()
-                .map(|trims| self.boundary(trims, surface, map.as_ref(), face.reversed))
-                .collect();
-            let head = [surface.into(), true.into(), (boundaries.len() - 1).into()];
-            let entity = self.add(144, 0, head.into_iter().chain(boundaries.into_iter().map(Value::from)));
+            // A loop round a whole torus is only its seams, there and back, and some readers find no face in it.
+            let is_ring =
+                chart.periods.iter().all(Option::is_some) && chart.surface.as_revolution().is_some();
+            let is_framed = is_ring && is_frame(&loops[0], &window);
+            let mut values: Vec<Value> = vec![surface.into(), (!is_framed).into(), (loops.len() - 1).into()];
+            values.extend(is_framed.then_some(Value::Integer(0)));
+            for trims in loops.into_iter().skip(is_framed.into()) {
+                values.push(self.boundary(trims, surface, map.as_ref(), face.reversed).into());
+            }
+            let entity = self.add(144, 0, values);
             self.style(entity, style);
             written.push(entity);
         }
@@ -72,6 +76,13 @@ impl Writer<'_> {
             .for_each(|curve| self.out.entity(curve).0.status.usage = PARAMETER_SPACE);
         self.add(142, 0, [0usize.into(), surface.into(), whole.into(), in_space.into(), 1usize.into()])
     }
+}
+
+/// Whether a loop runs along the sides of `window` only.
+fn is_frame(trims: &[Trim], window: &Domain) -> bool {
+    let points = trims.iter().flat_map(|(piece, _)| [0.0, 0.3, 0.5, 1.0].map(|share| piece.at(share)));
+    let mut shares = points.map(|uv| [0, 1].map(|at| window[at].fraction(uv[at])));
+    shares.all(|shares| shares.iter().any(|share| !(1e-9..1.0 - 1e-9).contains(share)))
 }
 
 /// Edges meet at their vertices only within a tolerance. A trimmed surface has no vertices, so a line that
