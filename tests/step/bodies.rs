@@ -91,6 +91,22 @@ fn a_band_on_a_torus_is_the_side_that_its_rims_run_round() {
     }
 }
 
+#[test]
+fn a_torus_that_only_its_seams_bound_is_whole_whichever_way_they_run() {
+    for order in [[0, 1], [1, 0]] {
+        let file = solid(|script| {
+            let (equator, tube) =
+                (Rim::new(script, 4.0, 0.0), script.analytic("CIRCLE", 3.0 * X, -Y, &[1.0]));
+            let seams = [equator.edge, script.edge([equator.vertex; 2], tube)];
+            let [first, second] = order.map(|at| seams[at]);
+            let bound = script.bound(&[(first, true), (second, true), (first, false), (second, false)]);
+            let torus = script.analytic("TOROIDAL_SURFACE", ORIGIN, Z, &[3.0, 1.0]);
+            vec![script.face(torus, true, &[bound])]
+        });
+        assert_measures(&file, [12.0 * PI * PI, 6.0 * PI * PI]);
+    }
+}
+
 fn rectangle_of(script: &mut Script, surface: Id, [u0, u1, v0, v1]: [f64; 4]) -> Id {
     script.add(format!("RECTANGULAR_TRIMMED_SURFACE('',{surface},{u0:?},{u1:?},{v0:?},{v1:?},.T.,.T.)"))
 }

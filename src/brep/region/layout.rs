@@ -23,8 +23,15 @@ pub(super) fn lay_out(
     let crosses_seam = |ring: &Ring| {
         !projected && matches!(*chart.surface, Surface::Nurbs(_)) && (leaves(ring, 0) || leaves(ring, 1))
     };
-    let is_hole =
-        |ring: &Ring| (face.oriented || crosses_seam(ring)) && (ring.signed_area() > 0.0) == face.clockwise;
+    // A loop of seams holds the whole surface. As a hole it would leave nothing, whichever way it runs.
+    let holds_all = |ring: &Ring| {
+        (ring.signed_area().abs() / (chart.domain[0].length() * chart.domain[1].length()) - 1.0).abs() < 1e-4
+    };
+    let is_hole = |ring: &Ring| {
+        (face.oriented || crosses_seam(ring))
+            && (ring.signed_area() > 0.0) == face.clockwise
+            && !holds_all(ring)
+    };
     let is_whole = |frame: Domain| {
         chart.is_closed() && (0..2).all(|at| frame[at].length() > 0.9999 * chart.domain[at].length())
     };
