@@ -244,6 +244,14 @@ pub fn known_solids() -> Vec<Known> {
         let surface = script.revolution(quarter);
         dome_on(script, surface)
     };
+    let spline_dome = |script: &mut Script| {
+        // The ring's first quarter of a tube, drawn in to the axis.
+        let SplineSurface { knots: [round, _], weights, points, .. } = spline_torus(0.0, 2.0);
+        let (weights, points) = (weights[..27].into(), points[..27].into());
+        let knots = [round, vec![0.0, 0.0, 0.0, 1.0, 1.0, 1.0]];
+        let surface = script.spline_surface(&SplineSurface { degrees: [2, 2], knots, weights, points });
+        dome_on(script, surface)
+    };
     let ring = |script: &mut Script| {
         let surface = script.analytic("TOROIDAL_SURFACE", ORIGIN, Z, &[3.0, 1.0]);
         whole(script, surface, 4.0 * X)
@@ -266,6 +274,7 @@ pub fn known_solids() -> Vec<Known> {
         known("a dome", of_dome, to_dome, solid(dome)),
         known("a dome with its pole off centre", of_dome, to_dome, solid(tilted_dome)),
         known("a revolved dome", of_dome, to_dome, solid(revolved_dome)),
+        known("a dome on a spline", of_dome, to_dome, solid(spline_dome)),
         known("a ring", of_ring, to_ring, solid(ring)),
         known("a ring on a spline", of_ring, to_ring, solid(spline_ring)),
         known("a hollow block", [96.0 + 4.0 * PI, 64.0 - 4.0 * PI / 3.0], to_hollow, part(hollow_block)),

@@ -115,6 +115,17 @@ fn a_whole_torus_is_a_trimmed_surface_without_a_loop() {
 }
 
 #[test]
+fn a_pole_that_no_seam_reaches_gets_a_vertex_loop() {
+    let dome = known_solids().into_iter().find(|known| known.name == "a revolved dome").unwrap();
+    for target in [Target::Step, Target::Iges { solids: true }] {
+        let model = read(&converted(&dome.bytes, target));
+        let tips = model.faces.values().flat_map(|face| &face.loops).filter_map(|boundary| boundary.point);
+        let [tip] = Vec::from_iter(tips).try_into().unwrap();
+        assert_at(tip, 2.0 * Z);
+    }
+}
+
+#[test]
 fn free_curves_and_points_come_through() {
     let file = draw(|drawing| {
         drawing.spline(&wave());

@@ -1,8 +1,9 @@
 //! A face as exact curves that close among the parameters, for formats that know no periods.
 
+use super::chart::Pole;
 use super::window::Step;
 use super::{Piece, Region, Ring};
-use crate::geometry::{Conic, Curve, Domain, Frame, Interval, Segment, Uv};
+use crate::geometry::{Conic, Curve, Domain, Frame, Interval, Segment, Uv, Vec3};
 
 /// A curve of a loop, among the parameters and in space. Along a pole it has none in space.
 pub(crate) type Trim = (Piece, Option<Segment>);
@@ -13,6 +14,15 @@ impl Region {
         let mut outer = (0..self.rings.len()).filter(|&ring| self.rings[ring].signed_area() > 0.0);
         let winds = self.rings.iter().flat_map(|ring| &ring.legs).any(|leg| leg.closing);
         outer.next().filter(|_| !winds && outer.next().is_none())
+    }
+
+    /// The pole inside a face that a single loop winds round, with no seam to reach it.
+    pub(crate) fn tip(&self) -> Option<Vec3> {
+        let mut bands = self.rings.iter().filter_map(|ring| Some((ring, ring.winds()?)));
+        let (ring, direction) = bands.next().filter(|_| bands.next().is_none())?;
+        let across = 1 - direction;
+        let is_inside = |pole: &&Pole| pole.high == ring.left_is_high();
+        self.chart.poles_across(across).find(is_inside).map(|pole| pole.point)
     }
 
     /// Whether the boundary stays in the surface's own parameters, and meets no seam twice.

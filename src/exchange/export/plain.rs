@@ -36,6 +36,12 @@ pub(super) fn plain(topology: &Topology, face: &SewnFace, placement: &Transform)
     Some(Plain { surface, outward: along != face.reversed })
 }
 
+/// A pole that needs a vertex loop. Readers find those of cones and spheres by themselves.
+pub(super) fn tip(face: &SewnFace) -> Option<Vec3> {
+    let is_analytic = matches!(*face.region.chart.surface, Surface::Cone { .. } | Surface::Sphere { .. });
+    face.region.tip().filter(|_| !is_analytic)
+}
+
 /// Points of the boundary, with the surface's normal.
 fn samples(face: &SewnFace) -> Vec<(Vec3, Vec3)> {
     let chart = &face.region.chart;

@@ -6,7 +6,7 @@ use foldhash::HashMap;
 use super::surfaces::own_seams;
 use super::{Writer, reals};
 use crate::brep::{EdgeUse, SewnFace, Topology};
-use crate::exchange::export::plain::{FIT, plain};
+use crate::exchange::export::plain::{FIT, plain, tip};
 use crate::geometry::{Frame, Surface, Transform, Vec3};
 
 impl Writer<'_> {
@@ -92,6 +92,13 @@ impl Writer<'_> {
             }
             let own = self.add(508, 1, [sides.len().into()].into_iter().chain(entries.into_iter().flatten()));
             loops.insert(if outer == Some(ring) { 0 } else { loops.len() }, own);
+        }
+        if let Some(tip) = tip(face) {
+            let vertices = self.add(502, 1, [1usize.into()].into_iter().chain(reals(tip)));
+            // One entry, which is the list's first vertex, with no curves.
+            let entry =
+                [1usize.into(), 1usize.into(), vertices.into(), 1usize.into(), true.into(), 0usize.into()];
+            loops.push(self.add(508, 1, entry));
         }
         let head = [surface.into(), loops.len().into(), outer.is_some().into()];
         let entity = self.add(510, 1, head.into_iter().chain(loops.into_iter().map(Value::from)));

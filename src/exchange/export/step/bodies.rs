@@ -4,7 +4,7 @@ use brepress_step::{EntityId, Value};
 
 use super::{Writer, list, named, unnamed, values};
 use crate::brep::{Body, Part, SewnFace, Style, Topology};
-use crate::exchange::export::plain::plain;
+use crate::exchange::export::plain::{plain, tip};
 use crate::geometry::{Surface, Transform};
 
 /// A body while it is written.
@@ -157,6 +157,12 @@ impl Writer<'_> {
                 if outer == Some(ring) { "FACE_OUTER_BOUND" } else { "FACE_BOUND" },
                 values![unnamed(), own, true],
             ));
+        }
+        if let Some(tip) = tip(face) {
+            let point = self.point(sewn.placement.point(tip));
+            let vertex = self.out.add("VERTEX_POINT", values![unnamed(), point]);
+            let own = self.out.add("VERTEX_LOOP", values![unnamed(), vertex]);
+            bounds.push(self.out.add("FACE_BOUND", values![unnamed(), own, true]));
         }
         (!bounds.is_empty()).then_some(())?;
         let style = &self.model.faces[face.face].style;
