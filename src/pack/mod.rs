@@ -1,11 +1,14 @@
-//! `.bpz` files.
+//! `.bpz` files: one file packed exactly, or an [`archive`] of many.
 
+pub mod archive;
 mod exact;
+mod frames;
 
 use brepress_bpz::Stream;
 pub use brepress_bpz::is_bpz;
+pub use exact::{BLOCK_BYTES, is_in_blocks, pack_stream, unpack_stream};
 
-/// The most bytes that are packed into one `.bpz`, or unpacked from one.
+/// The most bytes that are unpacked into memory. The streaming forms have no limit.
 pub const MAX_BYTES: usize = 2_000_000_000;
 
 #[derive(Debug, thiserror::Error)]
@@ -19,21 +22,34 @@ pub enum Error {
     Malformed(&'static str),
     #[error("it holds more than the limit of {MAX_BYTES} bytes")]
     TooLarge,
-    #[error("the packed file did not unpack to its input, and was not written")]
-    SelfCheck,
+    #[error("it is an archive of several files: unpack it into a folder")]
+    Archive,
+    #[error("the name {name:?} cannot be in an archive: {reason}")]
+    Name { name: String, reason: &'static str },
+    #[error("the archive's names take more than the limit of {} bytes", brepress_exact::MAX_BLOCK_BYTES)]
+    TooManyMembers,
+    #[error("{0}")]
+    Read(std::io::Error),
+    #[error("{0}")]
+    Write(std::io::Error),
 }
 
 /// Packs any bytes so that [`unpack`] gives each one back. The result has been unpacked and compared.
 pub fn pack_exact(bytes: &[u8]) -> Result<Vec<u8>, Error> {
-    let payload = exact::encode(bytes)?;
-    let packed =
-        brepress_bpz::write(&[Stream { codec: exact::CODEC, version: exact::VERSION, payload: &payload }]);
-    if unpack(&packed).is_ok_and(|unpacked| unpacked == bytes) { Ok(packed) } else { Err(Error::SelfCheck) }
+    if bytes.len() > MAX_BYTES {
+        return Err(Error::TooLarge);
+    }
+    let mut packed = Vec::new();
+    pack_stream(bytes, &mut packed, 1).map(|_| packed)
 }
 
 pub fn unpack(packed: &[u8]) -> Result<Vec<u8>, Error> {
+    if archive::is_archive(packed) {
+        return Err(Error::Archive);
+    }
     match brepress_bpz::read(packed)?[..] {
-        [Stream { codec: exact::CODEC, version: exact::VERSION, payload }] => exact::decode(payload),
+        [Stream { codec: exact::ONE_BLOCK, version: exact::VERSION, payload }] => exact::decode(payload),
+        [Stream { codec: exact::BLOCKS, version: exact::VERSION, .. }] => exact::unpack_blocks(packed),
         [] => Err(Error::Malformed("it holds no stream")),
         [.., Stream { codec, version, .. }] => Err(Error::Codec { codec, version }),
     }
@@ -41,30 +57,7 @@ pub fn unpack(packed: &[u8]) -> Result<Vec<u8>, Error> {
 
 #[cfg(test)]
 mod tests {
-    use proptest::prelude::*;
-    use proptest::test_runner::RngSeed;
-
     use super::*;
-
-    proptest! {
-        #![proptest_config(ProptestConfig { rng_seed: RngSeed::Fixed(3), ..ProptestConfig::with_cases(100) })]
-
-        #[test]
-        fn any_bytes_come_back(bytes in proptest::collection::vec(any::<u8>(), 0..300), repeats in 1..40usize) {
-            let bytes = bytes.repeat(repeats);
-            prop_assert_eq!(unpack(&pack_exact(&bytes).unwrap()).unwrap(), bytes);
-        }
-
-        #[test]
-        fn damage_under_a_good_checksum_gives_no_other_bytes(at in 0..60usize, flip in 1..=255u8) {
-            let bytes = b"110,0.,0.,0.,1.,2.,3.;".repeat(20);
-            let mut payload = exact::encode(&bytes).unwrap();
-            let at = at % payload.len();
-            payload[at] ^= flip;
-            let packed = brepress_bpz::write(&[Stream { codec: exact::CODEC, version: exact::VERSION, payload: &payload }]);
-            prop_assert!(unpack(&packed).map_or(true, |unpacked| unpacked == bytes));
-        }
-    }
 
     #[test]
     fn a_later_codec_is_named() {

@@ -12,6 +12,9 @@ pub mod coder;
 pub mod logistic;
 pub mod varint;
 
+/// The CRC-32 that ends a file, for those who write or read one piece by piece.
+pub use crc32fast::Hasher as Checksum;
+
 const MAGIC: &[u8] = b"\x89BPZ";
 /// A stream's tag is one byte: this flag, four bits of codec, three of version.
 const MORE_STREAMS: u8 = 0x80;

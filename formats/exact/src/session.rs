@@ -40,10 +40,14 @@ enum Source<'a> {
 impl<'a> Source<'a> {
     /// `None` for a text that is left to LZMA2.
     fn parse(text: &'a [u8]) -> Option<Self> {
+        let start = &text[..text.len().min(1024)];
+        if 16 * start.iter().filter(|&&byte| byte < b'\t').count() > start.len() / 4 + 32 {
+            return None;
+        }
         let fits = |covered: usize| covered > 0 && text.len() - covered <= MAX_LOOSE_TEXT.max(covered);
         if iges::has_cards(text) {
             let document = iges::Document::parse(text);
-            if fits(document.covered) || text.len() <= MAX_LOOSE_TEXT && document.has_line_ends {
+            if fits(document.covered) {
                 return Some(Self::Iges(document));
             }
         }

@@ -69,7 +69,7 @@ pub struct Document<'a> {
     pub has_line_ends: bool,
     pub ends_in_line_end: bool,
     pub runs: Vec<Run<'a>>,
-    /// How many bytes are in bodies.
+    /// How many bytes are in cards.
     pub covered: usize,
 }
 
@@ -94,7 +94,7 @@ impl<'a> Document<'a> {
             });
             let parameters = run_of(PARAMETERS, &rest[directory.len()..]);
             let count = directory.len() + parameters.len();
-            covered += 80 * count;
+            covered += 80 * count.max(Card::read(line).is_some().into());
             rest = &rest[count.max(1)..];
             runs.push(match count {
                 0 => Card::read(line).map_or(Run::Raw(line), Run::Card),
@@ -105,7 +105,7 @@ impl<'a> Document<'a> {
     }
 }
 
-/// Whether there is a directory or parameter line near the start or the middle of `text`.
+/// Whether there is a card near the start or the middle of `text`.
 pub fn has_cards(text: &[u8]) -> bool {
     [0, text.len() / 2].into_iter().any(|start| {
         let mut lines = text[start..].windows(80).take(2000);
