@@ -6,7 +6,7 @@ use crate::model::prior::Prior;
 use crate::session::Session;
 use crate::{Damaged, general};
 
-const MAX_SIZE_CLASS: u32 = 24;
+const MAX_SIZE_CLASS: u32 = 23;
 /// The most that one block holds: the bytes of its files, and [`FILE_OVERHEAD`] for each.
 pub const MAX_BLOCK_BYTES: usize = 1 << MAX_SIZE_CLASS;
 /// What a file counts for beside its bytes, so that a block holds a bounded number of empty ones.

@@ -22,8 +22,10 @@ pub struct Entities {
     owner: Field,
 }
 
-fn owner_of(card: &Card) -> Field {
-    *card.data.last_chunk().unwrap_or(&BLANK)
+fn owner_of(card: &Card, columns: usize) -> Field {
+    let mut owner = *card.data.last_chunk().unwrap_or(&BLANK);
+    owner[..columns - WIDTH].fill(b' ');
+    owner
 }
 
 fn entry_at(body: &Body, index: usize) -> Entry {
@@ -39,7 +41,8 @@ fn entry_at(body: &Body, index: usize) -> Entry {
 /// The delimiters, from the first record: what follows its kind, and what ends it.
 fn delimiters_of(body: &Body) -> [u8; 2] {
     let usual = |byte: u8| body.parameters.iter().take(2000).any(|card| card.data[..WIDTH].contains(&byte));
-    let record = body.parameters.chunk_by(|a, b| owner_of(a) == owner_of(b)).next().unwrap_or_default();
+    let record =
+        body.parameters.chunk_by(|a, b| owner_of(a, WIDTH) == owner_of(b, WIDTH)).next().unwrap_or_default();
     let first =
         record.first().and_then(|card| card.data.iter().find(|byte| !matches!(byte, b'0'..=b'9' | b' ')));
     let last = record.last().and_then(|card| trim_end(&card.data[..WIDTH]).last());
@@ -67,10 +70,13 @@ impl Entities {
     ) -> Result<(), Damaged> {
         let [first_entry, first_line] = [(DIRECTORY, &actual.directory), (PARAMETERS, &actual.parameters)]
             .map(|(section, cards)| sheet.code_numbering(channel, section, cards.first()));
+        let spills = actual.parameters.iter().take(100).filter(|card| card.data[WIDTH] == b',').count() > 1;
+        let columns = WIDTH + channel.setting("column 65", spills.into()).min(1);
         let widest =
-            actual.parameters.iter().map(|card| trim_end(&card.data[..WIDTH]).len()).max().unwrap_or(0);
-        let spare = if actual.parameters.len() < 40 { 0 } else { WIDTH - widest };
-        self.setter.width = WIDTH.saturating_sub(channel.setting("spare columns", spare));
+            actual.parameters.iter().map(|card| trim_end(&card.data[..columns]).len()).max().unwrap_or(0);
+        let spare = if actual.parameters.len() < 40 { 0 } else { columns - widest };
+        self.setter.columns = columns;
+        self.setter.width = columns.saturating_sub(channel.setting("spare columns", spare));
         for ((delimiter, usual), actual) in
             self.parameters.delimiters.iter_mut().zip(b",;").zip(delimiters_of(actual))
         {
@@ -105,19 +111,24 @@ impl Entities {
         entries: &mut Vec<Option<Entry>>,
         lines: &mut Sheet,
     ) -> Result<(), Damaged> {
-        let mut records = actual.parameters.chunk_by(|a, b| owner_of(a) == owner_of(b));
+        let columns = self.setter.columns;
+        let mut records = actual.parameters.chunk_by(|a, b| owner_of(a, columns) == owner_of(b, columns));
         let (mut joined, mut line) = (Vec::new(), first_line.first);
         loop {
             let cards = records.next().unwrap_or_default();
             joined.clear();
-            cards.iter().for_each(|card| joined.extend_from_slice(&card.data[..WIDTH]));
-            let record = Record::split(&joined, self.parameters.delimiters);
+            cards.iter().for_each(|card| joined.extend_from_slice(&card.data[..columns]));
+            let record = Record::split(&joined, self.parameters.delimiters, columns);
             let kind =
                 self.code_kind(channel, models, if cards.is_empty() { NO_MORE } else { kind_of(&record) });
             if kind >= NO_MORE {
                 return Ok(());
             }
-            let number = self.code_owner(channel, models, cards.first().map_or(BLANK, owner_of))?;
+            let number = self.code_owner(
+                channel,
+                models,
+                cards.first().map_or(BLANK, |card| owner_of(card, columns)),
+            )?;
             let offset =
                 usize::try_from(number).ok().and_then(|number| number.checked_sub(first_entry.first));
             let index =
@@ -134,7 +145,7 @@ impl Entities {
             self.parameters.code(channel, models, (kind, number, traits), &record)?;
             let data = self.setter.code(channel, models, kind, &self.parameters.bare, &record)?;
             if let (Some(index), Some(mut entry)) = (index, entry) {
-                let found = [line as i32, (data.len() / WIDTH) as i32];
+                let found = [line as i32, (data.len() / columns) as i32];
                 self.directory.code_extent(
                     channel,
                     models,
@@ -148,10 +159,10 @@ impl Entities {
             } else {
                 self.directory.history = self.directory.history << 16 | hash!(kind) >> 16;
             }
-            for data in data.chunks(WIDTH) {
+            for data in data.chunks(columns) {
                 channel.spend(8)?;
                 lines.text.extend_from_slice(data);
-                lines.write_card(&self.owner, PARAMETERS, line, first_line.zeros);
+                lines.write_card(&self.owner[columns - WIDTH..], PARAMETERS, line, first_line.zeros);
                 line += 1;
             }
             if lines.text.len() > models.room + 1 {
@@ -175,6 +186,7 @@ impl Entities {
     ) -> Result<i32, Damaged> {
         let next = directory::read(self.owner).1 + 2;
         self.owner = directory::spell_like(next, self.owner);
+        self.owner[..self.setter.columns - WIDTH].fill(b' ');
         if channel.bit(Site::IgesDirectory, 5, [hash!(next == 1, Site::IgesLayout)], actual != self.owner) {
             let query = integers::Query {
                 role: hash!(FIELDS),

@@ -3,6 +3,7 @@
 use crate::model::{count_digits, read_digits, write_digits};
 
 pub const SECTIONS: &[u8; 5] = b"SGDPT";
+pub const START: usize = 0;
 pub const DIRECTORY: usize = 2;
 pub const PARAMETERS: usize = 3;
 pub const TERMINATE: usize = 4;

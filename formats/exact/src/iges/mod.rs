@@ -10,12 +10,12 @@ mod slots;
 mod spline;
 
 use body::Entities;
-use cards::{Body, Card, Run, SECTIONS, TERMINATE, trim_end, write_label};
+use cards::{Body, Card, Run, SECTIONS, START, TERMINATE, trim_end, write_label};
 pub use cards::{Document, has_cards};
 
 use crate::model::channel::Channel;
-use crate::model::hash;
 use crate::model::site::Site;
+use crate::model::{hash, text};
 use crate::{Damaged, Models};
 
 /// What a run is, if it is not a single card, for which its section stands.
@@ -40,6 +40,8 @@ struct Sheet {
     /// The last number in each section.
     numbers: [usize; SECTIONS.len()],
     zeros: bool,
+    /// Where the text model spelled the last line of the Start section.
+    last_text: usize,
 }
 
 impl Sheet {
@@ -106,9 +108,18 @@ impl Sheet {
                 trim_end(actual.data) == counts,
             )
         });
+        if section == START {
+            models.strings.text.resemble(self.last_text);
+            self.last_text = models.strings.text.position();
+        }
         let mut data = match counts {
             Some((_, counts)) => counts,
-            None => models.strings.text.code(channel, section as u32 + 1, trim_end(actual.data))?,
+            None => models.strings.text.code_line(
+                channel,
+                text::GLOBAL - 1 + section as u32,
+                72,
+                trim_end(actual.data),
+            )?,
         };
         data.resize(72, b' ');
         channel.spend(8)?;
@@ -125,7 +136,8 @@ pub fn code(channel: &mut Channel, models: &mut Models, source: &Document) -> Re
     let has_line_ends = channel.setting("line ends", source.has_line_ends.into()) == 1;
     let ends_in_line_end = channel.setting("last line end", source.ends_in_line_end.into()) == 1;
     models.numbers.begin(channel, sample(source));
-    let mut sheet = Sheet { text: Vec::new(), has_line_ends, numbers: [0; SECTIONS.len()], zeros: false };
+    let mut sheet =
+        Sheet { text: Vec::new(), has_line_ends, numbers: [0; SECTIONS.len()], zeros: false, last_text: 0 };
     let (mut entities, mut runs, mut last) = (Entities::new(), source.runs.iter(), END);
     loop {
         let (mut line, mut card, mut body) = (&[][..], &Card::default(), &Body::default());

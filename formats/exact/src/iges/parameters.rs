@@ -88,7 +88,7 @@ impl Parameters {
                 }
                 break;
             }
-            channel.spend(1)?;
+            channel.spend(if sort == EMPTY { 1 } else { 2 })?;
             self.code_field(channel, models, (sort, slot, role), text.unwrap_or_default())?;
             if self.bare.text.len() > models.room {
                 return Err(Damaged);
@@ -270,13 +270,13 @@ fn sort_of(text: &[u8], slot: Slot, names_kind: bool) -> u32 {
 /// How the steps between a spline's control points grow, by their Greville abscissae.
 fn pace(entity: &Entity, cell: Cell) -> Option<[f64; 2]> {
     let (first, degree) = match entity.kind {
-        126 => (7, entity.integer(2)),
-        128 => (10, entity.integer(3)),
+        126 => (7, entity.count(2)),
+        128 => (10, entity.count(3)),
         _ => return None,
     };
     let step = |back: usize| {
         let at = first + cell.column.saturating_sub(back);
-        entity.real(at + degree.max(0) as usize).x - entity.real(at).x
+        entity.real(at + degree).x - entity.real(at).x
     };
     Some([step(0) / step(1), step(1) / step(2)])
 }
@@ -303,9 +303,6 @@ fn continuations(entity: &Entity, first: usize, width: usize) -> [Value; 2] {
     if entity.kind == 112 {
         return [continued(12, 1, 5, piece), Value::ABSENT];
     }
-    let (rows, columns) = (entity.integer(3).max(0) as usize + 1, entity.integer(4).max(0) as usize + 1);
-    [
-        continued(48, 4, 5 + rows, piece % columns),
-        continued(columns.saturating_mul(48), 1, 5, piece / columns),
-    ]
+    let (rows, columns) = (entity.count(3) + 1, entity.count(4) + 1);
+    [continued(48, 4, 5 + rows, piece % columns), continued(columns * 48, 1, 5, piece / columns)]
 }

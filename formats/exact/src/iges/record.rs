@@ -6,7 +6,7 @@ use crate::model::site::Site;
 use crate::model::{hash, read_digits};
 use crate::{Damaged, Models};
 
-/// The columns of a parameter line that hold data.
+/// The columns of a parameter line that hold data. Some writers use the blank one after them too.
 pub const WIDTH: usize = 64;
 
 #[derive(Clone, Copy, Default)]
@@ -40,7 +40,7 @@ fn spaces(text: &[u8]) -> usize {
 }
 
 impl<'a> Record<'a> {
-    pub fn split(data: &'a [u8], delimiters: [u8; 2]) -> Self {
+    pub fn split(data: &'a [u8], delimiters: [u8; 2], columns: usize) -> Self {
         let (mut fields, mut rest, mut closed) = (Vec::with_capacity(data.len() / 8), data, false);
         while !closed {
             let before = spaces(rest);
@@ -51,7 +51,7 @@ impl<'a> Record<'a> {
             fields.push(Field { text: &field[..length], padding: [before, end - length] });
             (rest, closed) = (&field[end + 1..], field[end] != delimiters[0]);
         }
-        let tail = &rest[..trim_end(rest).len().max((rest.len() + 1).saturating_sub(WIDTH))];
+        let tail = &rest[..trim_end(rest).len().max((rest.len() + 1).saturating_sub(columns))];
         Self { data, fields, closed, tail }
     }
 }
@@ -69,6 +69,8 @@ pub struct Bare {
 pub struct Setter {
     /// The most columns that the writer fills.
     pub width: usize,
+    /// The columns that hold data.
+    pub columns: usize,
     /// A bit for each recent record, set where it simply filled its lines.
     history: u32,
     /// For padding before and after: a bit for each recent field that had some.
@@ -85,14 +87,14 @@ impl Setter {
         bare: &Bare,
         actual: &Record,
     ) -> Result<Vec<u8>, Damaged> {
-        let (mut data, mut start) = (Vec::with_capacity(bare.text.len() * 5 / 4 + WIDTH), 0);
+        let (mut data, mut start) = (Vec::with_capacity(bare.text.len() * 5 / 4 + self.columns), 0);
         for &(end, _) in &bare.fields {
-            if data.len() % WIDTH + end - start > self.width && end - start <= self.width {
-                data.resize(data.len().next_multiple_of(WIDTH), b' ');
+            if data.len() % self.columns + end - start > self.width && end - start <= self.width {
+                data.resize(data.len().next_multiple_of(self.columns), b' ');
             }
             data.extend_from_slice(&bare.text[std::mem::replace(&mut start, end)..end]);
         }
-        let lines = data.len().div_ceil(WIDTH).min(4);
+        let lines = data.len().div_ceil(self.columns).min(4);
         let contexts = [hash!(lines, self.history & 0xf), hash!(kind, lines), hash!(data.len().min(70))];
         let filled = channel.bit(Site::IgesLayout, 0, contexts, actual.data.starts_with(&data));
         self.history = self.history << 1 | u32::from(filled);
@@ -105,7 +107,7 @@ impl Setter {
             models.strings.code(channel, &mut models.symbols, [hash!(Site::IgesLayout), kind], tail)?;
         let tail = models.strings.lexicon.get(tail)?;
         data.extend_from_slice(tail);
-        data.resize(data.len().max(1).next_multiple_of(WIDTH), b' ');
+        data.resize(data.len().max(1).next_multiple_of(self.columns), b' ');
         Ok(data)
     }
 
@@ -120,7 +122,7 @@ impl Setter {
         let (mut start, mut on_line, mut last_role) = (0, 0, 0);
         for (at, &(end, role)) in bare.fields.iter().enumerate() {
             let [mut before, after] = actual.fields.get(at).map_or([0; 2], |field| field.padding);
-            let (column, length) = (data.len() % WIDTH, end - start);
+            let (column, length) = (data.len() % self.columns, end - start);
             let three = bare.fields.get(at + 2).map_or(end, |field| field.0) - start;
             let contexts = [
                 hash!((column + length).min(80)),
@@ -130,9 +132,9 @@ impl Setter {
                 hash!(role, (column + three).min(80), column + length > self.width),
                 hash!(role, last_role, column + length > self.width),
             ];
-            if column > 0 && channel.bit(Site::IgesLayout, 1, contexts, before >= WIDTH - column) {
-                before = before.saturating_sub(WIDTH - column);
-                data.resize(data.len() + WIDTH - column, b' ');
+            if column > 0 && channel.bit(Site::IgesLayout, 1, contexts, before >= self.columns - column) {
+                before = before.saturating_sub(self.columns - column);
+                data.resize(data.len() + self.columns - column, b' ');
                 on_line = 0;
             }
             let place = [role, length as u32, u32::from(on_line == 0), u32::from(bare.text[start] == b'-')];

@@ -32,6 +32,11 @@ impl Entity {
         self.reals.get(index).copied().unwrap_or(Value::ABSENT)
     }
 
+    /// An integer that counts something, held low enough that index arithmetic is the same in 32 bits as in 64.
+    pub fn count(&self, index: usize) -> usize {
+        self.integer(index).clamp(0, 1 << 20) as usize
+    }
+
     pub fn integer(&self, index: usize) -> i32 {
         self.integers.get(index).copied().unwrap_or(0)
     }
@@ -196,7 +201,7 @@ impl Scene {
         self.surface = self.read_surface(entity).unwrap_or(Surface::Unknown);
         self.surface_matrix = self.matrix(entity).unwrap_or(Matrix::IDENTITY);
         self.surface_number = entity.number;
-        let (count, width) = (entity.points.len(), entity.integer(1).max(0) as usize);
+        let (count, width) = (entity.points.len(), entity.count(1));
         self.corners =
             [0, width, count.wrapping_sub(1 + width), count.wrapping_sub(1)].map(|at| entity.point(at));
         self.chains.iter_mut().for_each(|chain| chain.curves.clear());
@@ -257,7 +262,10 @@ impl Scene {
         let next = self.unclaimed.iter().rev().take(64).take_while(|other| other.number > previous).last();
         let from_end = self.unclaimed.iter().rev().nth(left.saturating_sub(1)).map(|other| other.number);
         let third = if entity.kind == 102 {
-            self.loose_curves(entity).nth(left.saturating_sub(1))
+            match entity.integers.len() {
+                2 => self.loose_curves(entity).take(left).last(),
+                _ => self.loose_curves(entity).last(),
+            }
         } else {
             Some(self.surface_number)
         };
@@ -336,6 +344,11 @@ impl Scene {
                 let speed = self.chains[usize::from(entity.traits.parametric)].speed;
                 (plain(entity.point(0)), speed * (entity.real(9).x - entity.real(8).x))
             }
+            (128, column @ (0 | 1), 2) if column + cell.row > 0 && entity.integer(2) == 1 => {
+                let (from, knot) =
+                    if column == 1 { (entity.points.len().wrapping_sub(1), 11) } else { (0, 15) };
+                (plain(entity.point(from)), entity.real(knot + 1).x - entity.real(knot).x)
+            }
             _ => return None,
         };
         let used: f64 =
@@ -375,7 +388,7 @@ impl Scene {
                 plain(twin.point(twin.points.len().wrapping_sub(1))),
             )));
         }
-        let count = |at: usize| entity.integer(at).max(0) as usize;
+        let count = |at: usize| entity.count(at);
         let after_points = !entity.points.is_empty();
         let known: [usize; 4] = match entity.kind {
             126 if after_points => [7 + count(2), 8 + count(1), index, index],
@@ -387,6 +400,13 @@ impl Scene {
                     second + count(4),
                     if after_points { second + count(2) + 1 } else { index.wrapping_sub(second - 10) },
                 ]
+            }
+            126 => {
+                let [_, end, first] = self.chains[usize::from(entity.traits.parametric)].ends.map(plain);
+                let (gap, start) = (length(minus(first, end)), entity.real(7).x);
+                let speed = self.chains[usize::from(entity.traits.parametric)].speed;
+                hints[3..].copy_from_slice(&[guess(start + gap / speed), guess(gap / 2.0), guess(-start)]);
+                return hints;
             }
             124 => {
                 let [_, end, first] = self.chains[0].ends;

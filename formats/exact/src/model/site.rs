@@ -23,6 +23,8 @@ sites! {
     NumberWay,
     NumberRank,
     NumberShort,
+ NumberStep,
+ NumberResidue,
     NumberBase,
     NumberUnit,
     NumberLength,

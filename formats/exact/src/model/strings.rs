@@ -86,6 +86,9 @@ impl Strings {
         };
         let number = self.lexicon.intern(&string);
         self.latest.insert(role, (number, position));
+        if choice == NEW {
+            symbols.suggest(role, situation, KNOWN + number);
+        }
         Ok(number)
     }
 

@@ -72,6 +72,17 @@ impl Symbols {
         value
     }
 
+    /// Makes `value` the first guess in this role and situation.
+    pub fn suggest(&mut self, role: u32, situation: u32, value: u32) {
+        for context in [hash!(role, situation, 1), role] {
+            // A role whose strings are all new is better left as it is.
+            let memory = self.recall.get(context);
+            if memory.streak == 0 {
+                self.recall.put(context, value);
+            }
+        }
+    }
+
     /// What followed the last time that the latest symbols occurred, if it had this role.
     #[inline]
     pub fn expected(&self, role: u32) -> u32 {

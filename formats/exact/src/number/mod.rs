@@ -6,8 +6,10 @@
 mod decimal;
 mod fresh;
 pub mod points;
+mod residue;
 pub mod series;
 mod spelling;
+mod steps;
 pub mod store;
 pub mod surface;
 mod unforeseen;
@@ -17,6 +19,7 @@ use decimal::{Decimal, binade, scaled};
 use fresh::{Aim, Fresh, Precision};
 pub use spelling::value_of;
 use spelling::{Speller, split_sign};
+use steps::Steps;
 use store::Store;
 pub use store::Value;
 
@@ -50,6 +53,8 @@ pub struct Query {
     pub smooth: f64,
     pub smooth_source: u32,
     pub errors: [Option<i32>; 2],
+    /// What the number was divided by, if it is part of a unit vector.
+    pub divisor: f64,
 }
 
 /// The number to encode.
@@ -59,6 +64,12 @@ struct Actual<'a> {
     text: &'a [u8],
     decimal: Decimal,
     magnitude: f64,
+}
+
+impl Actual<'_> {
+    fn signed(self) -> f64 {
+        if self.negative { -self.magnitude } else { self.magnitude }
+    }
 }
 
 #[derive(Clone, Copy)]
@@ -73,6 +84,7 @@ pub struct Numbers {
     pub store: Store,
     fresh: Fresh,
     speller: Speller,
+    steps: Steps,
     recall: Recall,
     /// By role: how its last numbers were found, and their errors.
     habits: Recall,
@@ -97,6 +109,7 @@ impl Numbers {
             store: Store::default(),
             fresh: Fresh::default(),
             speller: Speller::new(),
+            steps: Steps::default(),
             recall: Recall::new(table_bits + 1),
             habits: Recall::new(12),
             same: Echo::new(table_bits + 1, [9, 3]),
@@ -160,6 +173,7 @@ impl Numbers {
             smooth: if last.is_nan() { 0.0 } else { last },
             smooth_source: 0,
             errors: [None; 2],
+            divisor: f64::NAN,
         }
     }
 
@@ -205,6 +219,9 @@ impl Numbers {
         self.habits.put(query.role, votes);
         let (key, step) = (self.key(value.x), value.x - query.base);
         self.same.push(key, value.id);
+        if query.base != 0.0 && step.abs() > self.tolerance {
+            self.steps.add(self.store.cell(step.abs()), step.abs(), self.moved.position());
+        }
         let id = if query.base == 0.0 { value.id } else { NONE };
         self.moved.push(self.key(step.abs()), Seen { id, step, votes });
         (self.keys, self.votes) = ([key, self.keys[0]], votes);
@@ -364,7 +381,7 @@ impl Numbers {
         let decimal = if channel.bit(site, 3, contexts, actual.decimal == round) {
             round
         } else {
-            self.code_noise(channel, role, (source, anchor), actual.decimal)?
+            self.code_noise(channel, query, (source, anchor), actual.decimal)?
         };
         self.add(channel, decimal, actual.text)
     }
@@ -372,11 +389,15 @@ impl Numbers {
     fn code_noise(
         &mut self,
         channel: &mut Channel,
-        role: u32,
+        query: &Query,
         (source, anchor): (u32, f64),
         actual: Decimal,
     ) -> Result<Decimal, Damaged> {
-        let at = if anchor <= self.tolerance { 0.0 } else { anchor };
+        let (mut role, mut at, mut source) = (query.role, anchor, source);
+        if anchor <= self.tolerance {
+            (at, source) = self.code_residue(channel, role, query.divisor, actual);
+            (role, source) = (if at == 0.0 { role } else { 0 }, hash!(source, Site::NumberResidue));
+        }
         let aim = Aim { at, source, role, errors: [-52, -50, binade(self.tolerance)], close: true };
         Ok(self.fresh.code(channel, aim, (false, actual))?.1)
     }

@@ -1,7 +1,7 @@
 //! Points and directions, a coordinate at a time, predicted from those before them.
 
 use super::decimal::binade;
-use super::vector::{ABSENT, Triple, Vector, cross, guess, minus, plain};
+use super::vector::{ABSENT, Triple, Vector, along, cross, dot, guess, minus, plain};
 use super::{Numbers, Value};
 use crate::Damaged;
 use crate::model::channel::Channel;
@@ -9,7 +9,7 @@ use crate::model::hash;
 
 /// How many hints the caller may give for a point. The rest are its neighbours.
 pub const POINT_HINTS: usize = 7;
-const PREDICTORS: usize = 10;
+const PREDICTORS: usize = 14;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Space {
@@ -38,6 +38,8 @@ pub struct Pending {
     pub cell: Cell,
     pub hints: [Triple; POINT_HINTS],
     pub values: Triple,
+    /// The length of the vector that a direction was made from.
+    pub divisor: f64,
     key: u32,
     trusted: u32,
     /// How much worse than expected the last coordinate's prediction was, in bits.
@@ -55,7 +57,19 @@ impl Pending {
         };
         let role = hash!(role, space, place, cell.row.min(1));
         let values = [Value::ZERO; 3];
-        Self { role, space, dimensions, cell, hints, values, key: 0, trusted: !0, surprise: None, leading: 0 }
+        Self {
+            role,
+            space,
+            dimensions,
+            cell,
+            hints,
+            values,
+            divisor: f64::NAN,
+            key: 0,
+            trusted: !0,
+            surprise: None,
+            leading: 0,
+        }
     }
 }
 
@@ -106,6 +120,9 @@ impl Trail {
             cross(step, earlier)
         };
         let coplanar = a[2] - (normal[0] * (now[0] - a[0]) + normal[1] * (now[1] - a[1])) / normal[2];
+        let (d, e) = (at(4, 0), at(5, 0));
+        // Points at even angles on a circle or a helix.
+        let swing = dot(along(step, 1.0, minus(c, d)), earlier) / dot(earlier, earlier);
         let above_step = up[axis] - up_left[axis];
         let stretch = step[axis] / (up_left[axis] - at(2, 1)[axis]);
         [
@@ -125,7 +142,15 @@ impl Trail {
             if row > 0 {
                 a[axis] + step[axis] + above_step - (up_left[axis] - at(2, 1)[axis])
             } else {
-                2.0 * b[axis] - at(4, 0)[axis]
+                2.0 * b[axis] - d[axis]
+            },
+            4.0 * (a[axis] + c[axis]) - 6.0 * b[axis] - d[axis],
+            5.0 * (a[axis] - d[axis]) - 10.0 * (b[axis] - c[axis]) + e[axis],
+            a[axis] + swing * step[axis] - earlier[axis],
+            if column > 2 {
+                a[axis] + ratio * (step[axis] + bend(axis) * curving / 2.0)
+            } else {
+                (a[axis] + up[axis]) / 2.0 + above_step / 2.0
             },
         ]
     }
@@ -140,6 +165,10 @@ impl Points {
     /// Forgets the points of the last file.
     pub fn begin(&mut self) {
         *self = Self::default();
+    }
+
+    pub fn last(&self, space: Space) -> Triple {
+        self.trails[space as usize].back(1)
     }
 
     /// Adds a point that is used again to the neighbours of those that follow.
@@ -184,7 +213,7 @@ impl Points {
                 if axis > 0 { guess((1.0 - x * x - y * y).max(0.0).sqrt()) } else { Value::ABSENT };
             neighbours[5] = trail.back(1)[(axis + 1) % point.dimensions];
             neighbours[6] = trail.back(1)[(axis + 2) % point.dimensions];
-            query.smooth = 0.0;
+            (query.smooth, query.divisor) = (0.0, point.divisor);
         } else {
             query.base = if last.x.is_nan() { 0.0 } else { last.x };
             query.smooth = query.base;

@@ -78,7 +78,7 @@ impl Store {
         out.extend_from_slice(self.text(id >> 1));
     }
 
-    fn cell(&self, magnitude: f64) -> u64 {
+    pub fn cell(&self, magnitude: f64) -> u64 {
         // The offset keeps short decimals away from the borders of cells.
         let cell = scaled(magnitude, -self.grain) + 0.47;
         if cell < 1e18 { cell as u64 ^ (self.grain as u64) << 58 } else { magnitude.to_bits() }

@@ -2,6 +2,7 @@
 
 use super::decimal::{Decimal, binade, scaled};
 use super::fresh::{Aim, SHORT};
+use super::steps::Plan;
 use super::store::LANES;
 use super::{Actual, GUESSES, Numbers, Query, Value};
 use crate::Damaged;
@@ -25,6 +26,11 @@ impl Numbers {
     ) -> Result<Value, Damaged> {
         let role = query.role;
         let known = if channel.encoding() { self.rank_of(query, actual) } else { None };
+        let plan = if channel.encoding() && known.is_none() {
+            self.plan_step(query, guesses, actual, self.digit_bits(query, guesses, actual))
+        } else {
+            None
+        };
         let situation =
             [hash!(role), hash!(self.ways & 0xff), hash!(role, self.ways & 0xf, query.trusted != 0)];
         let mut ask = |question: usize, bit| {
@@ -33,6 +39,10 @@ impl Numbers {
         if ask(0, known.is_some()) {
             self.ways = self.ways << 2 | 1;
             return self.code_known(channel, query, known.unwrap_or_default(), actual);
+        }
+        if ask(4, plan.is_some()) {
+            self.ways = self.ways << 2 | 2;
+            return self.code_step(channel, query, guesses, plan.unwrap_or(Plan::Again(0)), actual);
         }
         // A short decimal under rounding noise, such as 2.53999999999998, is coded as the two.
         let round = Decimal::rounded(actual.magnitude, self.store.grain);
@@ -51,10 +61,17 @@ impl Numbers {
             self.code_long(channel, query, guesses, noisy, (actual.negative, core))?
         };
         if noisy {
-            decimal = self.code_noise(channel, role, (NONE, decimal.approximate()), actual.decimal)?;
+            decimal = self.code_noise(channel, query, (NONE, decimal.approximate()), actual.decimal)?;
         }
         let entry = self.add(channel, decimal, actual.text)?;
         Ok(self.store.value(entry << 1 | u32::from(negative)))
+    }
+
+    /// About what the number would cost as a fresh one, leaving out the noise that a step would not save.
+    fn digit_bits(&self, query: &Query, guesses: &[Value; GUESSES], actual: Actual) -> i32 {
+        let round = Decimal::rounded(actual.magnitude, self.store.grain);
+        let error = best_source(query.smooth, guesses, actual.signed()).0 + WORTH_NAMING;
+        if round.length() <= SHORT { 0 } else { error - binade(scaled(1.0, round.exponent)) + 4 }
     }
 
     /// The lane and rank of the number's cluster, unless its digits would be cheaper.
@@ -65,8 +82,8 @@ impl Numbers {
         let ranks = lanes.map(|lane| (lane, self.store.lanes[lane].rank(stamps[lane])));
         let (lane, rank) =
             ranks.min_by_key(|&(lane, rank)| if lane == query.lane { rank } else { 8 * rank + 24 })?;
-        let signed = if actual.negative { -actual.magnitude } else { actual.magnitude };
-        let digits = binade(scaled(signed - query.smooth, -actual.decimal.exponent));
+
+        let digits = binade(scaled(actual.signed() - query.smooth, -actual.decimal.exponent));
         (actual.decimal.length() <= SHORT || digits + 3 > bit_length(rank as u64) as i32)
             .then_some((lane, rank))
     }
@@ -126,7 +143,7 @@ impl Numbers {
             |(negative, decimal): (bool, Decimal)| decimal.approximate() * if negative { -1.0 } else { 1.0 };
         let role = query.role;
         let best =
-            if channel.encoding() { best_source(query.smooth, guesses, signed(actual)) } else { SMOOTH };
+            if channel.encoding() { best_source(query.smooth, guesses, signed(actual)).1 } else { SMOOTH };
         let last = self.habits.get(hash!(role, Site::NumberBase)).last;
         let latest = self.habits.get(hash!(Site::NumberBase)).last;
         let contexts =
@@ -138,10 +155,7 @@ impl Numbers {
         let at = match source {
             SMOOTH => query.smooth,
             ZERO => 0.0,
-            _ => {
-                guesses.get(source as usize / 2 - 1).ok_or(Damaged)?.x
-                    * if source & 1 == 1 { -1.0 } else { 1.0 }
-            }
+            _ => named_source(guesses, source)?,
         };
         let at = if at.abs() < 1e100 && at.abs() > 1e-100 { at } else { 0.0 };
         let habit = hash!(role, source / 2, Site::NumberLength);
@@ -162,7 +176,20 @@ impl Numbers {
     }
 }
 
-fn best_source(smooth: f64, guesses: &[Value; GUESSES], actual: f64) -> u32 {
+pub(super) fn name_source(guess: usize, negated: bool) -> u32 {
+    2 * guess as u32 + 2 + u32::from(negated)
+}
+
+pub(super) fn named_source(guesses: &[Value; GUESSES], source: u32) -> Result<f64, Damaged> {
+    let guess = guesses
+        .get((source as usize / 2).wrapping_sub(1))
+        .filter(|guess| guess.x.abs() < 1e100)
+        .ok_or(Damaged)?;
+    Ok(if source & 1 == 1 { -guess.x } else { guess.x })
+}
+
+/// The exponent of the best prediction's error, less what naming another would have to save, and its source.
+fn best_source(smooth: f64, guesses: &[Value; GUESSES], actual: f64) -> (i32, u32) {
     let mut best = (binade(actual - smooth) - WORTH_NAMING, SMOOTH);
     if binade(actual) - 3 < best.0 {
         best = (binade(actual) - 3, ZERO);
@@ -170,8 +197,8 @@ fn best_source(smooth: f64, guesses: &[Value; GUESSES], actual: f64) -> u32 {
     for (at, guess) in guesses.iter().enumerate().filter(|(_, guess)| guess.x.abs() < 1e100) {
         let error = binade(actual.abs() - guess.x.abs());
         if error < best.0 {
-            best = (error - 1, 2 * at as u32 + 2 + u32::from((actual < 0.0) != (guess.x < 0.0)));
+            best = (error - 1, name_source(at, (actual < 0.0) != (guess.x < 0.0)));
         }
     }
-    best.1
+    best
 }

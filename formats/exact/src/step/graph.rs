@@ -61,9 +61,10 @@ impl Graph {
             .map_or(&[], |node| &self.tokens[node.tokens.start as usize..node.tokens.end as usize])
     }
 
+    /// Those among its first few tokens, so that a long entity cannot make its neighbours slow.
     #[inline]
     pub fn children(&self, node: u32) -> impl Iterator<Item = u32> {
-        self.tokens(node).iter().filter_map(Token::node)
+        self.tokens(node).iter().take(24).filter_map(Token::node)
     }
 
     /// The first few tokens, which is all that a point, a placement or an analytic curve has.

@@ -275,7 +275,7 @@ impl Scene {
     }
 
     /// `owner` is the kind of entity that holds the point, or that holds its placement.
-    pub fn point_hints(&self, owner: u32, attribute: usize) -> Hints {
+    pub fn point_hints(&self, owner: u32, attribute: usize, cell: Cell, last: Triple) -> Hints {
         let ([start, end], Face { corners, circles, lines, .. }) = (self.ends, &self.face);
         let middle = computed(midpoint(plain(start), plain(end)));
         let centre = self.last_circle.frame.origin;
@@ -297,8 +297,43 @@ impl Scene {
                 let [first, last] = circles.map(|circle| circle.frame.origin);
                 [corners[0], start, end, first, last, lines[0].frame.origin, lines[1].frame.origin]
             }
+            _ if cell.column > 0 => {
+                let left = (cell.width - cell.column) as f64;
+                let [back, on] = [start, end]
+                    .map(|to| computed(along(plain(last), 1.0 / left, minus(plain(to), plain(last)))));
+                [start, end, back, on, corners[0], corners[1], corners[2]]
+            }
             _ => [start, end, middle, centre, self.placing.origin, lines[1].frame.origin, corners[0]],
         }
+    }
+
+    /// The coordinate `axis` of a point or direction that lies where it must, given the coordinates before it.
+    pub fn closing_hint(&self, word: u32, owner: u32, so_far: Vector, axis: usize) -> Value {
+        let [start, end] = self.ends.map(plain);
+        let chord = minus(end, start);
+        // In a plane through `origin`, if the later coordinates are the origin's own.
+        let in_plane = |origin: Vector, normal: Vector| {
+            let rise: f64 = (0..axis).map(|known| normal[known] * (so_far[known] - origin[known])).sum();
+            origin[axis] - rise / normal[axis]
+        };
+        guess(match (word, owner) {
+            _ if axis == 0 => f64::NAN,
+            (DIRECTION, _) => in_plane([0.0; 3], plain(self.placing.z)),
+            (_, LINE) => {
+                let lead = usize::from(axis == 2 && chord[1].abs() > chord[0].abs());
+                start[axis] + chord[axis] * (so_far[lead] - start[lead]) / chord[lead]
+            }
+            (_, CIRCLE) => in_plane(midpoint(start, end), chord),
+            _ => in_plane(plain(self.face.corners[0]), self.face.normal),
+        })
+    }
+
+    /// The length of the vector that a direction of `owner` was probably made from.
+    pub fn divisor(&self, owner: u32) -> f64 {
+        length(minus(
+            plain(self.ends[0]),
+            plain(if owner == CIRCLE { self.placing.origin } else { self.ends[1] }),
+        ))
     }
 
     /// The centres of the arcs between the edge's ends that leave either end along the face's last line.
@@ -419,7 +454,7 @@ impl Scene {
                     first.radius,
                     guess(off_axis(start)),
                     guess(slope),
-                    guess(slope.to_degrees()),
+                    guess(slope * (360.0 / TAU)),
                     to_centre,
                 ]
             }

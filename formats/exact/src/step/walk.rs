@@ -14,6 +14,7 @@ use crate::model::channel::Channel;
 use crate::model::site::Site;
 use crate::model::{NONE, hash, integers, unzigzag, zigzag};
 use crate::number::points::{Cell, Pending, Space};
+use crate::number::vector::plain;
 use crate::number::{Value, series};
 use crate::{Damaged, Models};
 
@@ -424,11 +425,21 @@ impl<'a, 'c> Walk<'a, 'c> {
                     (Space::Direction, self.scene.direction_hints(arrival.owner, arrival.attribute))
                 }
                 (_, 2) => (Space::Plane, self.scene.parameter_hints(known, row)),
-                _ => (Space::Model, self.scene.point_hints(arrival.owner, arrival.attribute)),
+                _ => (
+                    Space::Model,
+                    self.scene.point_hints(arrival.owner, arrival.attribute, row, points.last(Space::Model)),
+                ),
             };
             self.point = Some(Pending::new(hash!(arrival.role, cell.width), space, cell.width, row, hints));
         }
         if let Some(point) = self.point.as_mut().filter(|point| is_point && point.dimensions == cell.width) {
+            if cell.width == 3 {
+                point.hints[6][cell.column] =
+                    Some(self.scene.closing_hint(word, arrival.owner, plain(point.values), cell.column))
+                        .filter(|hint| !hint.x.is_nan())
+                        .unwrap_or(point.hints[6][cell.column]);
+                point.divisor = self.scene.divisor(arrival.owner);
+            }
             return points.code(self.channel, numbers, point, cell.column, text);
         }
         let before = &self.reals[place.reals..];
