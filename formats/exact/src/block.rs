@@ -3,7 +3,7 @@
 use brepress_bpz::varint;
 
 use crate::model::prior::Prior;
-use crate::session::Session;
+use crate::session::{Input, Session};
 use crate::{Damaged, general};
 
 const MAX_SIZE_CLASS: u32 = 23;
@@ -23,10 +23,12 @@ const MIXED: u8 = 3;
 #[error("a block holds at most {MAX_BLOCK_BYTES} bytes")]
 pub struct TooLarge;
 
-/// The exponent of the least power of two that the files fit in.
-pub fn size_class(files: &[&[u8]]) -> Result<u32, TooLarge> {
-    let total = files.iter().fold(0usize, |total, file| total.saturating_add(file.len() + FILE_OVERHEAD));
-    if total > MAX_BLOCK_BYTES { Err(TooLarge) } else { Ok(total.next_power_of_two().ilog2()) }
+/// The files, opened, and the exponent of the least power of two that they and the texts in their wrappers fit in.
+pub fn open<'a>(files: &[&'a [u8]]) -> Result<(Vec<Input<'a>>, u32), TooLarge> {
+    let take = |spare: usize, file: &&[u8]| spare.checked_sub(file.len())?.checked_sub(FILE_OVERHEAD);
+    let mut spare = files.iter().try_fold(MAX_BLOCK_BYTES, take).ok_or(TooLarge)?;
+    let inputs = files.iter().map(|file| Input::new(file, &mut spare)).collect();
+    Ok((inputs, (MAX_BLOCK_BYTES - spare).next_power_of_two().ilog2()))
 }
 
 fn headed(method: u8, size_class: u32, coded: &[u8]) -> Vec<u8> {
@@ -35,21 +37,21 @@ fn headed(method: u8, size_class: u32, coded: &[u8]) -> Vec<u8> {
 
 /// Packs files into a block. The block has been unpacked and compared with them.
 pub fn pack(files: &[&[u8]]) -> Result<Vec<u8>, TooLarge> {
-    let class = size_class(files)?;
+    let (inputs, class) = open(files)?;
     let gives_back = |block: &Vec<u8>| unpack(block).is_ok_and(|unpacked| unpacked == files);
     let total: usize = files.iter().map(|file| file.len() + 1).sum();
-    let modelled = pack_modelled(files, class).filter(|block| block.len() <= total).filter(gives_back);
+    let modelled = pack_modelled(inputs, class).filter(|block| block.len() <= total).filter(gives_back);
     Ok(modelled
         .or_else(|| Some(pack_general(files, class)).filter(gives_back))
         .unwrap_or_else(|| headed(STORED, class, &joined(files))))
 }
 
-fn pack_modelled(files: &[&[u8]], class: u32) -> Option<Vec<u8>> {
+fn pack_modelled(files: Vec<Input>, class: u32) -> Option<Vec<u8>> {
     let mut session = Session::new(None, class, Prior::BUILT_IN);
     let taken: Vec<bool> = files.iter().map(|file| session.encode(file)).collect::<Result<_, _>>().ok()?;
     let modelled = headed(MODELLED, class, &session.finish());
     let others: Vec<_> =
-        files.iter().zip(&taken).filter(|(_, taken)| !**taken).map(|(file, _)| *file).collect();
+        files.iter().zip(&taken).filter(|(_, taken)| !**taken).map(|(file, _)| file.bytes).collect();
     if others.is_empty() || others.len() == files.len() {
         return others.is_empty().then_some(modelled);
     }

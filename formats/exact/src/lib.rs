@@ -13,6 +13,7 @@
 
 mod block;
 mod cut;
+mod deflate;
 mod form;
 mod general;
 mod iges;

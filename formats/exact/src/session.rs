@@ -1,5 +1,6 @@
 //! Codes files one after another with one model, so that each is predicted from those before it.
 
+use crate::deflate::Wrapper;
 use crate::form::Form;
 use crate::model::channel::Channel;
 use crate::model::integers::Integers;
@@ -60,6 +61,21 @@ impl<'a> Source<'a> {
     }
 }
 
+/// A file to encode, out of its wrapper if it has one.
+pub struct Input<'a> {
+    pub bytes: &'a [u8],
+    opened: Option<(Wrapper<'a>, Vec<u8>)>,
+}
+
+impl<'a> Input<'a> {
+    /// Opens wrappers for as long as their texts fit in `spare` bytes, and takes those off it.
+    pub fn new(bytes: &'a [u8], spare: &mut usize) -> Self {
+        let opened = Wrapper::open(bytes, *spare);
+        *spare -= opened.as_ref().map_or(0, |(_, text)| text.len());
+        Self { bytes, opened }
+    }
+}
+
 pub struct Session<'a> {
     pub channel: Channel<'a>,
     models: Models,
@@ -91,8 +107,9 @@ impl<'a> Session<'a> {
     }
 
     /// Codes a file, unless it is of a sort that is left to LZMA2.
-    pub fn encode(&mut self, bytes: &[u8]) -> Result<bool, Damaged> {
-        let (form, text) = Form::strip(bytes);
+    pub fn encode(&mut self, Input { bytes, opened }: &Input) -> Result<bool, Damaged> {
+        let inner = opened.as_ref().map_or(*bytes, |(_, text)| text);
+        let (form, text) = Form::strip(inner);
         let Some(source) = Source::parse(&text) else { return Ok(false) };
         self.code_sort(match source {
             Source::Step(_) => STEP,
@@ -100,7 +117,19 @@ impl<'a> Session<'a> {
             Source::Text => TEXT,
         });
         form.code(&mut self.channel);
-        self.code_text(&source, &text).map(|_| true)
+        self.code_text(&source, &text)?;
+        self.code_wrapper(opened.as_ref().map(|(wrapper, _)| wrapper), inner).map(|_| true)
+    }
+
+    /// The wrapped file, if `text` has a wrapper.
+    fn code_wrapper(&mut self, actual: Option<&Wrapper>, text: &[u8]) -> Result<Option<Vec<u8>>, Damaged> {
+        if self.channel.setting("wrapped", actual.is_some().into()) == 0 {
+            return Ok(None);
+        }
+        let wrapped =
+            actual.unwrap_or(&Wrapper::default()).code(&mut self.channel, &mut self.models, text)?;
+        self.models.room = self.models.room.checked_sub(wrapped.len()).ok_or(Damaged)?;
+        Ok(Some(wrapped))
     }
 
     pub fn finish(mut self) -> Vec<u8> {
@@ -118,7 +147,8 @@ impl<'a> Session<'a> {
             _ => return Err(Damaged),
         };
         let form = Form::default().code(&mut self.channel);
-        form.restore(self.code_text(&source, &[])?).map(Some)
+        let text = form.restore(self.code_text(&source, &[])?)?;
+        Ok(Some(self.code_wrapper(None, &text)?.unwrap_or(text)))
     }
 
     fn code_sort(&mut self, actual: usize) -> usize {

@@ -2,12 +2,12 @@
 
 use foldhash::HashMap;
 
-use crate::block::size_class;
+use crate::block::open;
 use crate::model::channel::{WEIGHT_SETS, Weights};
 use crate::model::prior::{Prior, SLOTS, WEIGHT_SHIFT};
 use crate::model::site::Site;
 use crate::model::text::SHORT_CONTEXTS;
-use crate::session::Session;
+use crate::session::{Input, Session};
 
 /// Only a context's first decisions in a file are the prior's business; after them the counter has learned.
 const EARLY: u32 = 12;
@@ -50,14 +50,15 @@ pub struct Stream {
     pub decisions: usize,
 }
 
-fn session<'a>(files: &[&[u8]], prior: &'a [u8]) -> Option<Session<'a>> {
-    Some(Session::new(None, size_class(files).ok()?, Prior(prior)))
+fn session<'a>(file: &'a [u8], prior: &'a [u8]) -> Option<(Session<'a>, Input<'a>)> {
+    let (mut inputs, class) = open(&[file]).ok()?;
+    Some((Session::new(None, class, Prior(prior)), inputs.pop()?))
 }
 
-/// The cost of each stream when `files` are coded as one block with `prior`. `None` unless the model takes them all.
-pub fn measure(files: &[&[u8]], prior: &[u8]) -> Option<Vec<Stream>> {
-    let mut session = session(files, prior)?;
-    files.iter().all(|file| session.encode(file) == Ok(true)).then_some(())?;
+/// The cost of each stream when `file` is coded with `prior`. `None` unless the model takes it.
+pub fn measure(file: &[u8], prior: &[u8]) -> Option<Vec<Stream>> {
+    let (mut session, input) = session(file, prior)?;
+    (session.encode(&input) == Ok(true)).then_some(())?;
     let stream = |&site: &Site| {
         let (bits, decisions) =
             session.channel.ledger.bits.get(&(site as usize)).copied().unwrap_or_default();
@@ -96,9 +97,9 @@ pub fn train(sources: &[Vec<Vec<u8>>]) -> Vec<u8> {
     let again = files.iter().filter(|(_, file)| file.len() < 300_000);
     let mut count = 0;
     for (at, (fold, file)) in files.iter().chain(again).enumerate() {
-        let Some(mut session) = session(&[file], &folds[*fold]) else { continue };
+        let Some((mut session, input)) = session(file, &folds[*fold]) else { continue };
         session.channel.weights = weights;
-        _ = session.encode(file);
+        _ = session.encode(&input);
         weights = session.channel.weights;
         if at >= files.len() {
             sums.iter_mut()
@@ -115,9 +116,9 @@ pub fn train(sources: &[Vec<Vec<u8>>]) -> Vec<u8> {
 fn tally(files: &[Vec<u8>]) -> HashMap<u32, Tally> {
     let mut tallies = HashMap::<u32, Tally>::default();
     for file in files {
-        let Some(mut session) = session(&[file], &[]) else { continue };
+        let Some((mut session, input)) = session(file, &[]) else { continue };
         session.channel.ledger.outcomes = Some(HashMap::default());
-        _ = session.encode(file);
+        _ = session.encode(&input);
         for (key, [zeros, ones]) in session.channel.ledger.outcomes.unwrap_or_default() {
             let (tally, decisions) = (tallies.entry(key).or_default(), f64::from(zeros + ones));
             let (share, weight) = (f64::from(ones) / decisions, decisions.sqrt());
@@ -143,7 +144,7 @@ fn beliefs<'a>(sources: impl Iterator<Item = &'a HashMap<u32, Tally>>) -> Vec<u8
     common.sort_by_key(|(key, total)| (std::cmp::Reverse(total.sources), *key));
     let mut slots = vec![0u32; SLOTS];
     for (key, total) in common {
-        let chance = (total.ones + 0.25) / (total.weight + 0.5);
+        let chance = (total.ones + 0.1) / (total.weight + 0.2);
         // The share of the uncertainty that lies between files, and that a counter must therefore learn anew.
         let mean = total.ones / total.weight;
         let spread = (total.squares / total.weight - mean * mean + 0.25 / total.weight)

@@ -18,6 +18,13 @@ fn modelled(bytes: &[u8]) -> Option<usize> {
     (block[0] >> 5 == 2).then_some(block.len())
 }
 
+fn gzip(bytes: &[u8], level: u32) -> Vec<u8> {
+    let mut wrapped = Vec::new();
+    let mut encoder = flate2::read::GzEncoder::new(bytes, flate2::Compression::new(level));
+    std::io::Read::read_to_end(&mut encoder, &mut wrapped).unwrap();
+    wrapped
+}
+
 fn replaced(bytes: &[u8], old: &str, new: &str) -> Vec<u8> {
     String::from_utf8_lossy(bytes).replace(old, new).into_bytes()
 }
@@ -45,6 +52,21 @@ fn what_mail_and_editors_do_costs_a_few_bytes() {
             assert!(modelled(form).unwrap() < plain + plain / 50 + 40, "{name}, form {at}");
         }
     }
+}
+
+#[test]
+fn the_text_inside_gzip_is_modelled() {
+    for name in ["handle.step", "cover.igs"] {
+        for level in [0, 1, 6, 9] {
+            let wrapped = gzip(&part(name), level);
+            assert!(modelled(&wrapped).unwrap() < wrapped.len(), "{name} at {level}");
+            for broken in [&wrapped[..wrapped.len() / 2], &[&wrapped[..], &wrapped].concat()] {
+                modelled(broken);
+            }
+        }
+    }
+    let frozen = std::fs::read("../../fixtures/frozen/exact/handle.step.gz").unwrap();
+    assert!(modelled(&frozen).unwrap() < modelled(&part("handle.step")).unwrap() + 150);
 }
 
 #[test]
@@ -130,14 +152,23 @@ proptest! {
     }
 
     #[test]
+    fn damaged_gzip_comes_back(at in 0..1000usize, flip in 1..=255u8) {
+        let mut wrapped = gzip(&part("handle.step")[..4000], 6);
+        let at = at % wrapped.len();
+        wrapped[at] ^= flip;
+        prop_assert_eq!(unpack(&pack(&[&wrapped]).unwrap()).unwrap(), [wrapped]);
+    }
+
+    #[test]
     fn a_damaged_block_gives_an_error_or_a_bounded_output(
-        name in proptest::sample::select(&PARTS[..4]),
+        which in 0..=PARTS.len(),
         damage in proptest::collection::vec((any::<usize>(), 1..=255u8), 12),
     ) {
         static BLOCKS: std::sync::OnceLock<Vec<Vec<u8>>> = std::sync::OnceLock::new();
-        let blocks = BLOCKS.get_or_init(|| PARTS.iter().map(|name| pack(&[&part(name)]).unwrap()).collect());
+        let files = || PARTS.map(part).into_iter().chain([gzip(&part("handle.step"), 6)]);
+        let blocks = BLOCKS.get_or_init(|| files().map(|file| pack(&[&file]).unwrap()).collect());
         for (at, flip) in damage {
-            let mut block = blocks[PARTS.iter().position(|other| *other == name).unwrap()].clone();
+            let mut block = blocks[which].clone();
             let at = at % block.len();
             block[at] ^= flip;
             // Line ends and UTF-16 are restored after the limit is applied, and may make six bytes of one.

@@ -150,7 +150,7 @@ impl<'a> Channel<'a> {
         if error.abs() > NEGLIGIBLE_ERROR {
             for at in 0..N {
                 let weight = &mut weights[at][trusts[at]];
-                *weight = (*weight + ((inputs[at] * error + (1 << 14)) >> 15)).clamp(-MAX_WEIGHT, MAX_WEIGHT);
+                *weight = (*weight + ((inputs[at] * error + (1 << 13)) >> 14)).clamp(-MAX_WEIGHT, MAX_WEIGHT);
             }
         }
         for at in 0..N {
