@@ -9,7 +9,7 @@ use crate::model::hash;
 
 /// How many hints the caller may give for a point. The rest are its neighbours.
 pub const POINT_HINTS: usize = 7;
-const PREDICTORS: usize = 14;
+const PREDICTORS: usize = 17;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Space {
@@ -123,6 +123,15 @@ impl Trail {
         let (d, e) = (at(4, 0), at(5, 0));
         // Points at even angles on a circle or a helix.
         let swing = dot(along(step, 1.0, minus(c, d)), earlier) / dot(earlier, earlier);
+        // Sections of a loft are often one shape under affine maps, which keep how a step is made of the two before it.
+        let (up_2, up_3, back_up) = (at(2, 1), at(3, 1), at(1, 2));
+        let along_row = recipe(minus(up, up_left), [minus(up_left, up_2), minus(up_2, up_3)]);
+        let down_column = recipe(minus(a, up_left), [minus(up_left, back_up), minus(back_up, at(1, 3))]);
+        let by_row = |axis: usize| a[axis] + along_row[0] * step[axis] + along_row[1] * earlier[axis];
+        let by_column = up[axis]
+            + down_column[0] * (up[axis] - up_up[axis])
+            + down_column[1] * (up_up[axis] - at(0, 3)[axis]);
+        let rises = [minus(a, up_left), minus(b, up_2), minus(c, up_3)].map(|rise| rise[axis]);
         let above_step = up[axis] - up_left[axis];
         let stretch = step[axis] / (up_left[axis] - at(2, 1)[axis]);
         [
@@ -147,12 +156,26 @@ impl Trail {
             4.0 * (a[axis] + c[axis]) - 6.0 * b[axis] - d[axis],
             5.0 * (a[axis] - d[axis]) - 10.0 * (b[axis] - c[axis]) + e[axis],
             a[axis] + swing * step[axis] - earlier[axis],
+            by_row(axis),
+            by_column,
+            up[axis] + rises[0] + along_row[0] * (rises[0] - rises[1]) + along_row[1] * (rises[1] - rises[2]),
             if column > 2 {
                 a[axis] + ratio * (step[axis] + bend(axis) * curving / 2.0)
             } else {
                 (a[axis] + up[axis]) / 2.0 + above_step / 2.0
             },
         ]
+    }
+}
+
+/// The factors that make `target` most nearly of `parts`. Of parallel parts, only the first is used.
+fn recipe(target: Vector, [p, q]: [Vector; 2]) -> [f64; 2] {
+    let (pp, pq, qq, tp, tq) = (dot(p, p), dot(p, q), dot(q, q), dot(target, p), dot(target, q));
+    let determinant = pp * qq - pq * pq;
+    if determinant > 1e-10 * pp * qq {
+        [(tp * qq - tq * pq) / determinant, (tq * pp - tp * pq) / determinant]
+    } else {
+        [tp / pp, 0.0]
     }
 }
 

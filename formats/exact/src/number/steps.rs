@@ -56,27 +56,32 @@ impl Numbers {
         mut bar: i32,
     ) -> Option<Plan> {
         let (x, grain, mut plan) = (actual.signed(), self.store.grain, None);
+        // A step between numbers of very different sizes loses the smaller.
+        let arrives =
+            |from: f64, length: f64| (from + length.copysign(x - from) - x).abs() < 3.0 * self.tolerance;
         if bar < 8 || actual.magnitude < 4.0 * self.tolerance {
             return None;
         }
         if let Some(&id) =
             self.steps.by_cell.get(&self.store.cell((x - query.base).abs())).filter(|_| query.base != 0.0)
         {
-            let rank = self.steps.recency.rank(self.steps.steps[id as usize].stamp);
+            let step = &self.steps.steps[id as usize];
+            let rank = self.steps.recency.rank(step.stamp);
             let bits = bit_length(rank as u64) as i32 + 6;
-            if bits < bar {
+            if bits < bar && arrives(query.base, step.length) {
                 (bar, plan) = (bits, Some(Plan::Again(rank)));
             }
         }
         let (per_round, slack) = (scaled(1.0, -grain - 3), 0.0006);
         for (at, guess) in guesses.iter().enumerate().filter(|(_, guess)| guess.id != NONE) {
             for negated in [false, true] {
-                let step = (x - if negated { -guess.x } else { guess.x }).abs();
+                let from = if negated { -guess.x } else { guess.x };
+                let step = (x - from).abs();
                 let units = step * per_round;
                 if (0.5..1e15).contains(&units) && (units - (units + 0.5) as u64 as f64).abs() < slack {
                     let round = Decimal::rounded(step, grain + 3);
                     let bits = binade(round.digits as f64) + 12 + 2 * i32::from(negated);
-                    if bits < bar {
+                    if bits < bar && arrives(from, round.approximate()) {
                         (bar, plan) = (bits, Some(Plan::Round(name_source(at, negated), round)));
                     }
                 }
