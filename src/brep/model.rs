@@ -37,6 +37,8 @@ pub enum Entity {
     Iges(u32),
     /// An instance name.
     Step(u64),
+    /// A face's number in a lossy pack.
+    Packed(u32),
 }
 
 impl fmt::Display for Entity {
@@ -44,6 +46,7 @@ impl fmt::Display for Entity {
         match self {
             Self::Iges(pointer) => write!(f, "D{pointer}"),
             Self::Step(id) => write!(f, "#{id}"),
+            Self::Packed(number) => write!(f, "{number} of the pack"),
         }
     }
 }
@@ -125,6 +128,8 @@ pub struct Style {
     /// Red, green and blue, from 0 to 1.
     pub colour: Option<[f64; 3]>,
     pub layer: Option<u32>,
+    /// Of a layer whose name is not a number. IGES has none.
+    pub layer_name: Option<Arc<str>>,
     pub hidden: bool,
 }
 
@@ -135,6 +140,7 @@ impl Style {
             name: self.name.or_else(|| outer.name.clone()),
             colour: self.colour.or(outer.colour),
             layer: self.layer.or(outer.layer),
+            layer_name: self.layer_name.or_else(|| outer.layer_name.clone()),
             hidden: self.hidden || outer.hidden,
         }
     }

@@ -3,6 +3,7 @@
 use std::path::PathBuf;
 
 use brepress::Length;
+use brepress::pack::{Colouring, Function, Lossy};
 use brepress::pipeline::{Action, ConfigError, Output, OutputFormat, Pipeline, Stage};
 use clap::{ArgGroup, Args, Parser, Subcommand};
 
@@ -38,6 +39,31 @@ pub struct Files {
     /// A file, or - for standard output. A folder, if there are several inputs
     #[arg(long, short)]
     output: PathBuf,
+}
+
+#[derive(Args)]
+pub struct LossyArguments {
+    /// Keep the shape within this, and not the bytes: 0.01mm, 0.001in, or 1% of each face's size
+    #[arg(long)]
+    tolerance: Option<Length>,
+    /// Leave out PMI, drawings and whatever else is no shape. Without it, a file that has any is packed exactly
+    #[arg(long, requires = "tolerance")]
+    drop_extras: bool,
+    /// Edges that are G1 stay so within this [default: 0.5]
+    #[arg(long, requires = "tolerance", value_name = "DEGREES")]
+    angle: Option<f64>,
+    /// Prediction functions not to use, such as gregory,fitted
+    #[arg(long, requires = "tolerance", value_name = "FUNCTIONS", value_delimiter = ',')]
+    without: Vec<Function>,
+}
+
+impl LossyArguments {
+    fn options(self) -> Option<Lossy> {
+        let mut options = Lossy::new(self.tolerance?);
+        options.angle = self.angle.unwrap_or(options.angle);
+        (options.drop_extras, options.without) = (self.drop_extras, self.without);
+        Some(options)
+    }
 }
 
 #[derive(Subcommand)]
@@ -82,10 +108,21 @@ pub enum Command {
         /// How far the mesh may be from the surfaces: 0.01mm, 0.001in, 0.1% [default: 0.02%]
         #[arg(long)]
         tolerance: Option<Length>,
+        /// Show the part after lossy packing, with each face coloured by its prediction function or its error
+        #[arg(long, alias = "color-by", value_name = "WHAT", value_parser = ["function", "error"])]
+        colour_by: Option<String>,
+        /// The tolerance to pack at for --colour-by [default: 0.01mm]
+        #[arg(long, requires = "colour_by")]
+        pack_tolerance: Option<Length>,
     },
-    /// Compress to .bpz, from which unpack gives every byte back
-    Pack(Files),
-    /// Give back what a .bpz holds
+    /// Compress to .bpz: exactly, or within a tolerance
+    Pack {
+        #[command(flatten)]
+        files: Files,
+        #[command(flatten)]
+        lossy: LossyArguments,
+    },
+    /// Give back what a .bpz holds. A lossy one gives IGES or STEP, by the output's ending
     Unpack(Files),
     /// Make a secret key for stamps
     Keygen {
@@ -155,10 +192,15 @@ impl Command {
                     format.map_err(|cause| ConfigError(format!("{}: {cause}", files.output.display())))?;
                 writing(Action::Convert { format, solids, tolerance }, files)
             }
-            Self::View { files, tolerance } => {
+            Self::View { files, tolerance, colour_by: Some(what), pack_tolerance } => {
+                let colouring = if what == "error" { Colouring::Error } else { Colouring::Function };
+                let packing = Lossy::new(pack_tolerance.unwrap_or(Colouring::DEFAULT_TOLERANCE));
+                writing(Action::ViewPacked { colouring, packing, tolerance }, files)
+            }
+            Self::View { files, tolerance, .. } => {
                 writing(Action::Convert { format: OutputFormat::Html, solids: false, tolerance }, files)
             }
-            Self::Pack(files) => writing(Action::Pack, files),
+            Self::Pack { files, lossy } => writing(Action::Pack { lossy: lossy.options() }, files),
             Self::Unpack(files) => writing(Action::Unpack, files),
             Self::Stamp { files, key, message } => {
                 writing(Action::Stamp { key, create_key: false, message, optional: false }, files)

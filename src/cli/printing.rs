@@ -46,7 +46,10 @@ fn spell(value: &Value) -> String {
         Value::Array(items) => items.iter().map(spell).collect::<Vec<_>>().join(", "),
         Value::Object(counts) => counts
             .iter()
-            .map(|(name, count)| format!("{count} of {}", plain(name)))
+            .map(|(name, count)| match count.is_object() {
+                true => format!("{} ({})", plain(name), spell(count).replace(" of ", " ")),
+                false => format!("{} of {}", spell(count), plain(name)),
+            })
             .collect::<Vec<_>>()
             .join(", "),
         other => other.to_string(),
@@ -57,7 +60,8 @@ fn unit(key: &str) -> &'static str {
     match key {
         "area" => " mm²",
         "volume" => " mm³",
-        "box" | "resolution" | "max_deviation" | "tolerance" | "worst_point" => " mm",
+        "box" | "resolution" | "max_deviation" | "max_gap" | "tolerance" | "worst_point" => " mm",
+        "max_angle" => " degrees",
         _ => "",
     }
 }
@@ -68,11 +72,11 @@ pub fn details(out: &mut impl Write, outcome: &Outcome) -> io::Result<()> {
     for (key, value) in outcome.stages.iter().flat_map(|stage| &stage.figures) {
         let (text, unit) = (spell(value), if value.is_null() { "" } else { unit(key) });
         if !text.is_empty() {
-            writeln!(out, "  {:15}{text}{unit}", key.replace('_', " "))?;
+            writeln!(out, "  {:16}{text}{unit}", key.replace('_', " "))?;
         }
     }
     let written = if outcome.up_to_date { "up to date" } else { "written" };
-    outcome.outputs.iter().try_for_each(|output| writeln!(out, "  {written:15}{}", plain(&output.path)))
+    outcome.outputs.iter().try_for_each(|output| writeln!(out, "  {written:16}{}", plain(&output.path)))
 }
 
 fn status(outcome: &Outcome) -> &'static str {

@@ -5,10 +5,13 @@ mod export;
 mod iges;
 mod problem;
 mod step;
+mod unit;
 
 use std::collections::BTreeMap;
 
 pub use export::{DEFAULT_CHORD, Exported, Target};
+pub(crate) use export::{Manner, Solids, page, write_model};
+pub(crate) use unit::Unit;
 
 use crate::brep::Model;
 
@@ -83,8 +86,18 @@ pub struct Header {
 }
 
 impl Header {
+    /// The commonest of the extras.
+    pub(crate) fn extras_in_short(&self) -> String {
+        let mut extras: Vec<_> = self.extras.iter().collect();
+        extras.sort_by_key(|(_, count)| std::cmp::Reverse(**count));
+        let listed: Vec<_> =
+            extras.iter().take(4).map(|(kind, count)| format!("{count} of {kind}")).collect();
+        let more = if extras.len() > listed.len() { ", and more that `info` lists" } else { "" };
+        format!("{}{more}", listed.join(", "))
+    }
+
     /// The date as `2025-01-31T12:00:00`. A new file keeps its source's, so that the same input gives the same bytes.
-    fn iso_date(&self) -> String {
+    pub(crate) fn iso_date(&self) -> String {
         let mut digits: String = self.date.chars().filter(char::is_ascii_digit).collect();
         if self.date.find('.') == Some(6) {
             digits.insert_str(0, "19");

@@ -3,10 +3,12 @@
 pub mod archive;
 mod exact;
 mod frames;
+pub(crate) mod lossy;
 
 use brepress_bpz::Stream;
 pub use brepress_bpz::is_bpz;
 pub use exact::{BLOCK_BYTES, is_in_blocks, pack_stream, unpack_stream};
+pub use lossy::{Colouring, Function, FunctionError, Lossy, Packed, Share, pack_lossy};
 
 /// The most bytes that are unpacked into memory. The streaming forms have no limit.
 pub const MAX_BYTES: usize = 2_000_000_000;
@@ -32,6 +34,10 @@ pub enum Error {
     Read(std::io::Error),
     #[error("{0}")]
     Write(std::io::Error),
+    #[error("{0}")]
+    Options(&'static str),
+    #[error("{0}")]
+    Part(#[from] crate::exchange::Error),
 }
 
 /// Packs any bytes so that [`unpack`] gives each one back. The result has been unpacked and compared.
@@ -43,9 +49,17 @@ pub fn pack_exact(bytes: &[u8]) -> Result<Vec<u8>, Error> {
     pack_stream(bytes, &mut packed, 1).map(|_| packed)
 }
 
+/// As [`unpack`], but a lossy pack gives a file of `format`. An exact pack gives its bytes all the same.
+pub fn unpack_as(packed: &[u8], format: crate::exchange::Format) -> Result<Vec<u8>, Error> {
+    lossy::unpack(packed, Some(format)).unwrap_or_else(|| unpack(packed))
+}
+
+/// An exact pack gives its bytes, and a lossy one a new file of the format that it came from.
 pub fn unpack(packed: &[u8]) -> Result<Vec<u8>, Error> {
     if archive::is_archive(packed) {
         return Err(Error::Archive);
+    } else if let Some(unpacked) = lossy::unpack(packed, None) {
+        return unpacked;
     }
     match brepress_bpz::read(packed)?[..] {
         [Stream { codec: exact::ONE_BLOCK, version: exact::VERSION, payload }] => exact::decode(payload),

@@ -62,6 +62,9 @@ impl Pipeline {
                 Action::Stamp { message, .. } if Key::is_key_file(message.as_bytes()) => {
                     return Err(ConfigError("the message is a secret key, and messages are printed".into()));
                 }
+                Action::Pack { lossy: Some(options) } | Action::ViewPacked { packing: options, .. } => {
+                    options.check().map(|()| None).map_err(|cause| ConfigError(cause.into()))?
+                }
                 Action::Stamp { key, create_key, .. } => Some(load_key(key, *create_key)?),
                 Action::Verify { key: Some(key), .. } => Some(load_key(key, false)?),
                 _ => None,
@@ -75,7 +78,7 @@ impl Pipeline {
     fn check_claims(&self, inputs: &[(Input, Vec<Option<PathBuf>>)]) -> Result<(), String> {
         let mut claims = Claims::default();
         // Packing passes over a folder's .bpz files, which may be its own earlier outputs.
-        let packs = matches!(self.stages.first(), Some(Stage { action: Action::Pack, .. }));
+        let packs = matches!(self.stages.first(), Some(Stage { action: Action::Pack { .. }, .. }));
         let is_passed_over =
             |input: &Input| packs && input.found && wrappers::has_ending(&input.name, &["bpz"]);
         let read = || inputs.iter().filter(|(input, _)| input.excluded.is_none() && !is_passed_over(input));
@@ -159,13 +162,15 @@ impl Batch<'_> {
 
     fn reason_to_skip(&self, input: &Input, bytes: &[u8]) -> Option<&'static str> {
         let is_named_packed = wrappers::has_ending(&input.name, &["bpz"]);
-        let only_packs =
-            self.stages.iter().all(|(stage, _)| matches!(stage.action, Action::Pack | Action::Unpack));
+        let only_packs = self
+            .stages
+            .iter()
+            .all(|(stage, _)| matches!(stage.action, Action::Pack { lossy: None } | Action::Unpack));
         match self.stages.first()?.0.action {
             _ if !input.found => None,
             _ if Key::is_key_file(bytes) => Some("it is a secret key"),
             Action::Unpack => (!is_named_packed).then_some("its name does not end in .bpz"),
-            Action::Pack if is_named_packed => Some("it is packed already"),
+            Action::Pack { .. } if is_named_packed => Some("it is packed already"),
             _ => (!only_packs && !wrappers::is_part(&input.name, bytes)).then_some("it is not a CAD file"),
         }
     }

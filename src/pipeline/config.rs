@@ -8,6 +8,7 @@ use toml::de::DeTable;
 
 use super::table::{Source, Table};
 use super::{Action, ConfigError, Output, OutputFormat, Pipeline, Stage};
+use crate::pack::{Colouring, Lossy};
 use crate::watermark::{self, MAX_MESSAGE_BYTES};
 
 const MOST_BYTES: u64 = 1 << 20;
@@ -62,7 +63,8 @@ fn stage(table: &Table) -> Result<Stage, ConfigError> {
     let options: &[&str] = match kind {
         Some("info") => &["measure"],
         Some("convert") => &["output", "to", "solids", "tolerance"],
-        Some("view") => &["output", "tolerance"],
+        Some("view") => &["output", "tolerance", "colour_by", "pack_tolerance"],
+        Some("pack") => &["output", "tolerance", "drop_extras", "angle", "without"],
         Some("stamp") => &["output", "key", "create_key", "message", "optional"],
         Some("verify") => &["original", "key", "tolerance"],
         Some(_) => &["output"],
@@ -87,6 +89,15 @@ fn stage(table: &Table) -> Result<Stage, ConfigError> {
                 optional: table.flag("optional")?,
             }
         }
+        Some("view") if table.text("colour_by")?.is_some() || table.length("pack_tolerance")?.is_some() => {
+            table.required("output", table.text("output")?)?;
+            let colouring =
+                table.required("colour_by", table.choice("colour_by", &["function", "error"])?)?;
+            let packing = Lossy::new(table.length("pack_tolerance")?.unwrap_or(Colouring::DEFAULT_TOLERANCE));
+            packing.check().map_err(|cause| table.error("pack_tolerance", cause))?;
+            let colouring = if colouring == "error" { Colouring::Error } else { Colouring::Function };
+            Action::ViewPacked { colouring, packing, tolerance: table.length("tolerance")? }
+        }
         Some(kind @ ("convert" | "view")) => {
             let named = table.choice("to", &OutputFormat::NAMES)?.and_then(OutputFormat::named);
             let format = if kind == "view" { OutputFormat::Html } else { table.required("to", named)? };
@@ -99,7 +110,7 @@ fn stage(table: &Table) -> Result<Stage, ConfigError> {
             }
             Action::Convert { format, solids, tolerance }
         }
-        Some("pack") => Action::Pack,
+        Some("pack") => Action::Pack { lossy: lossy(table)? },
         Some("unpack") => Action::Unpack,
         _ => Action::Verify {
             original: table.path("original")?,
@@ -110,6 +121,23 @@ fn stage(table: &Table) -> Result<Stage, ConfigError> {
     Ok(Stage { action, output: table.path("output")?.map(Output::Folder) })
 }
 
+fn lossy(table: &Table) -> Result<Option<Lossy>, ConfigError> {
+    let Some(mut options) = table.length("tolerance")?.map(Lossy::new) else {
+        let stray = ["drop_extras", "angle", "without"].into_iter().find(|key| table.has(key));
+        return stray.map_or(Ok(None), |key| {
+            Err(table.error(key, format!("`{key}` is for lossy packing: give a `tolerance`")))
+        });
+    };
+    options.check().map_err(|cause| table.error("tolerance", cause))?;
+    options.drop_extras = table.flag("drop_extras")?;
+    options.angle = table.number("angle")?.unwrap_or(options.angle);
+    for name in table.texts("without", "a list of names in quotes")?.unwrap_or_default() {
+        options.without.push(name.parse().map_err(|cause| table.error("without", cause))?);
+    }
+    options.check().map_err(|cause| table.error("angle", cause))?;
+    Ok(Some(options))
+}
+
 fn check_order(earlier: &[Stage], next: &Action) -> Result<(), &'static str> {
     let last_change = earlier.iter().map(|stage| &stage.action).rfind(|action| action.changes_bytes());
     let is_stamped = earlier.iter().any(|stage| matches!(stage.action, Action::Stamp { .. }));
@@ -117,8 +145,11 @@ fn check_order(earlier: &[Stage], next: &Action) -> Result<(), &'static str> {
         (_, Action::Convert { format, .. }) if is_stamped && format.is_exact() => {
             Err("converting may lose the stamp: convert first, then stamp")
         }
-        (Some(Action::Pack), Action::Pack) => Err("the parts are packed already"),
-        (Some(last), Action::Unpack) if !matches!(last, Action::Pack) => {
+        (_, Action::Pack { lossy: Some(_) }) if is_stamped => {
+            Err("lossy packing would lose the stamp: pack and unpack first, then stamp")
+        }
+        (Some(Action::Pack { .. }), Action::Pack { .. }) => Err("the parts are packed already"),
+        (Some(last), Action::Unpack) if !matches!(last, Action::Pack { .. }) => {
             Err("nothing is packed here: put a pack stage before it")
         }
         (None, Action::Verify { original: None, key: None, .. }) => {

@@ -8,7 +8,8 @@ use super::inputs::{self, Input};
 use super::outputs::Pending;
 use super::wrappers::{unwrap, without_ending, wrap_for};
 use super::{Action, Outcome, OutputFormat, Stage, StageResult, Status, Written};
-use crate::exchange::CadFile;
+use crate::exchange::{CadFile, DEFAULT_CHORD, Format};
+use crate::pack::{Colouring, Lossy, lossy};
 use crate::verify::{Verdict, compare};
 use crate::watermark::{self, Key};
 use crate::{Length, pack};
@@ -30,6 +31,8 @@ pub(super) struct Job<'a> {
     /// What the last stage made, if that is not for later stages.
     aside: Option<Vec<u8>>,
     has_read: bool,
+    /// The tolerance of an earlier lossy pack, which is then the default for verifying.
+    loosened: Option<Length>,
 }
 
 fn text(cause: impl ToString) -> String {
@@ -63,8 +66,16 @@ impl<'a> Job<'a> {
             |(stage, _): &(&Stage, _)| matches!(stage.action, Action::Verify { original: None, .. });
         let changes = stages.iter().position(|(stage, _)| stage.action.changes_bytes());
         let source = changes.filter(|&first| stages[first..].iter().any(compares)).map(|_| bytes.clone());
-        let mut job =
-            Self { input, outcome, bytes, source, stamps: Vec::new(), aside: None, has_read: false };
+        let mut job = Self {
+            input,
+            outcome,
+            bytes,
+            source,
+            stamps: Vec::new(),
+            aside: None,
+            has_read: false,
+            loosened: None,
+        };
         let mut pending = Vec::new();
         for (index, ((stage, key), destination)) in stages.iter().zip(destinations).enumerate() {
             tracing::debug!("{}: {}", input.path.display(), stage.action.name());
@@ -78,8 +89,12 @@ impl<'a> Job<'a> {
                 (Action::Convert { format, solids, tolerance }, _) => {
                     job.convert(*format, *solids, *tolerance, destination)
                 }
-                (Action::Pack, _) => job.pack(destination),
-                (Action::Unpack, _) => job.unpack(),
+                (Action::ViewPacked { colouring, packing, tolerance }, _) => {
+                    job.view_packed(*colouring, packing, *tolerance)
+                }
+                (Action::Pack { lossy: None }, _) => job.pack(destination),
+                (Action::Pack { lossy: Some(options) }, _) => job.pack_lossy(options),
+                (Action::Unpack, _) => job.unpack(destination),
                 (Action::Verify { original, key: path, tolerance }, _) => {
                     let against_source = changes.is_some_and(|first| first < index);
                     job.verify(
@@ -214,7 +229,9 @@ impl<'a> Job<'a> {
     fn pack(&mut self, destination: Option<&Path>) -> Result<Figures, String> {
         // Unpacking an earlier run's output is much cheaper than packing again.
         let earlier = destination.filter(|path| path.is_file()).and_then(|path| inputs::read(path).ok());
-        let earlier = earlier.filter(|packed| pack::unpack(packed).is_ok_and(|bytes| bytes == self.bytes));
+        let earlier = earlier.filter(|packed| {
+            !lossy::is_lossy(packed) && pack::unpack(packed).is_ok_and(|bytes| bytes == self.bytes)
+        });
         let packed = earlier.map_or_else(|| pack::pack_exact(&self.bytes).map_err(text), Ok)?;
         let all = figures(
             json!({ "packed_bytes": packed.len(), "ratio": self.bytes.len() as f64 / packed.len() as f64 }),
@@ -223,8 +240,47 @@ impl<'a> Job<'a> {
         Ok(all)
     }
 
-    fn unpack(&mut self) -> Result<Figures, String> {
-        self.bytes = pack::unpack(&self.bytes).map_err(text)?;
+    fn pack_lossy(&mut self, options: &Lossy) -> Result<Figures, String> {
+        let file = self.read(self.bytes.clone())?;
+        let mut packed = lossy::pack_file(&file, &self.bytes, options).map_err(text)?;
+        self.warn(std::mem::take(&mut packed.warnings).into_iter());
+        let mut all = figures(
+            json!({ "packed_bytes": packed.bytes.len(), "ratio": self.bytes.len() as f64 / packed.bytes.len() as f64 }),
+        );
+        all.extend(figures(&packed));
+        if packed.lossy {
+            self.loosened = Some(options.tolerance);
+        }
+        self.bytes = packed.bytes;
+        Ok(all)
+    }
+
+    fn view_packed(
+        &mut self,
+        colouring: Colouring,
+        packing: &Lossy,
+        chord: Option<Length>,
+    ) -> Result<Figures, String> {
+        let chord = chord.unwrap_or(DEFAULT_CHORD);
+        let mut page = match lossy::is_lossy(&self.bytes) {
+            true => lossy::coloured_pack(&self.bytes, colouring, chord)?,
+            false => lossy::coloured_part(&self.read(self.bytes.clone())?, packing, colouring, chord)?,
+        };
+        self.warn(std::mem::take(&mut page.warnings).into_iter());
+        self.aside = Some(std::mem::take(&mut page.bytes));
+        Ok(figures(page))
+    }
+
+    /// A lossy pack gives the format of the destination's ending.
+    fn unpack(&mut self, destination: Option<&Path>) -> Result<Figures, String> {
+        let name = destination.filter(|_| lossy::is_lossy(&self.bytes)).unwrap_or(Path::new(""));
+        let unpacked = match OutputFormat::of(name) {
+            Some(OutputFormat::Iges) => pack::unpack_as(&self.bytes, Format::Iges),
+            Some(OutputFormat::Step | OutputFormat::StepZ) => pack::unpack_as(&self.bytes, Format::Step),
+            Some(_) => return Err("unpack writes IGES or STEP: for a mesh, give the .bpz to convert".into()),
+            None => pack::unpack(&self.bytes),
+        };
+        self.bytes = wrap_for(name, unpacked.map_err(text)?)?;
         Ok(figures(json!({ "unpacked_bytes": self.bytes.len() })))
     }
 
@@ -253,7 +309,8 @@ impl<'a> Job<'a> {
             all.extend(figures(json!({ "verdict": Verdict::Identical, "max_deviation": 0.0 })));
         } else if let Some(original) = original {
             let original = CadFile::read(original).map_err(|cause| named(text(cause)))?;
-            let mut comparison = compare(&file.model, &original.model, tolerance).map_err(text)?;
+            let mut comparison =
+                compare(&file.model, &original.model, tolerance.or(self.loosened)).map_err(text)?;
             self.outcome.warnings.append(&mut comparison.notes);
             if comparison.verdict != Verdict::SameShape {
                 self.outcome.status = Status::Mismatch;

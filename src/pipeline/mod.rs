@@ -19,6 +19,7 @@ pub use keys::create_key;
 pub use report::{Outcome, StageResult, Status, Written};
 
 use crate::Length;
+use crate::pack::{Colouring, Lossy};
 
 /// A mistake in what was asked for. No input has been processed.
 #[derive(Debug, thiserror::Error)]
@@ -76,7 +77,18 @@ pub enum Action {
         /// The chord tolerance of a mesh.
         tolerance: Option<Length>,
     },
-    Pack,
+    /// The page of `view`, with each face coloured by what a lossy pack does to it.
+    ViewPacked {
+        colouring: Colouring,
+        /// A part that is not a lossy pack already is packed so.
+        packing: Lossy,
+        /// The chord tolerance of the mesh.
+        tolerance: Option<Length>,
+    },
+    Pack {
+        /// `None` for an exact pack.
+        lossy: Option<Lossy>,
+    },
     Unpack,
     Verify {
         /// A file, or a folder with the inputs' names. After other stages the default is the pipeline's input.
@@ -91,9 +103,9 @@ impl Action {
         match self {
             Self::Info { .. } => "info",
             Self::Stamp { .. } => "stamp",
-            Self::Convert { format: OutputFormat::Html, .. } => "view",
+            Self::Convert { format: OutputFormat::Html, .. } | Self::ViewPacked { .. } => "view",
             Self::Convert { .. } => "convert",
-            Self::Pack => "pack",
+            Self::Pack { .. } => "pack",
             Self::Unpack => "unpack",
             Self::Verify { .. } => "verify",
         }

@@ -36,14 +36,15 @@ impl Action {
     pub(super) fn changes_bytes(&self) -> bool {
         match self {
             Self::Convert { format, .. } => format.is_exact(),
-            _ => !matches!(self, Self::Info { .. } | Self::Verify { .. }),
+            _ => !matches!(self, Self::Info { .. } | Self::ViewPacked { .. } | Self::Verify { .. }),
         }
     }
 
     /// The name of a file after this stage.
     fn rename(&self, name: PathBuf) -> PathBuf {
         match self {
-            Self::Pack => name.with_added_extension("bpz"),
+            Self::ViewPacked { .. } => super::OutputFormat::Html.rename(name),
+            Self::Pack { .. } => name.with_added_extension("bpz"),
             Self::Convert { format, .. } => format.rename(name),
             Self::Unpack => without_ending(name, &["bpz"]),
             Self::Stamp { .. } => without_ending(without_ending(name, &["bpz"]), &["zip"]),

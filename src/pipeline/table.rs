@@ -90,6 +90,18 @@ impl<'a> Table<'a> {
         Ok(self.typed(key, "true or false, without quotes", DeValue::as_bool)?.unwrap_or(false))
     }
 
+    pub fn has(&self, key: &str) -> bool {
+        self.get(key).is_some()
+    }
+
+    pub fn number(&self, key: &str) -> Result<Option<f64>, ConfigError> {
+        self.typed(key, "a number, without quotes", |value| match value {
+            DeValue::Float(number) => number.as_str().parse().ok(),
+            DeValue::Integer(number) if number.radix() == 10 => number.as_str().parse().ok(),
+            _ => None,
+        })
+    }
+
     pub fn choice(&self, key: &str, known: &[&str]) -> Result<Option<&'a str>, ConfigError> {
         match self.text(key)? {
             Some(word) if !known.contains(&word) => {
@@ -135,12 +147,16 @@ impl<'a> Table<'a> {
         self.text(key)?.map(|path| self.resolve(key, path)).transpose()
     }
 
-    pub fn paths(&self, key: &str) -> Result<Vec<PathBuf>, ConfigError> {
-        let texts = |value: &'a DeValue<'a>| match value {
+    /// A list, or one text alone.
+    pub fn texts(&self, key: &str, what: &str) -> Result<Option<Vec<&'a str>>, ConfigError> {
+        self.typed(key, what, |value| match value {
             DeValue::Array(items) => items.iter().map(|item| item.get_ref().as_str()).collect(),
             single => Some(vec![single.as_str()?]),
-        };
-        let texts = self.typed(key, "a list of paths in quotes", texts)?;
+        })
+    }
+
+    pub fn paths(&self, key: &str) -> Result<Vec<PathBuf>, ConfigError> {
+        let texts = self.texts(key, "a list of paths in quotes")?;
         self.required(key, texts.filter(|texts| !texts.is_empty()))?
             .into_iter()
             .map(|path| self.resolve(key, path))

@@ -5,13 +5,19 @@ use crate::{Directory, EntityId, Error, Global, Place, Value};
 /// Makes a new file, an entity at a time.
 #[derive(Clone, Debug)]
 pub struct Builder {
+    start: Vec<u8>,
     global: Global,
     entities: Vec<(Directory, Vec<Value>)>,
 }
 
 impl Builder {
     pub fn new(global: Global) -> Self {
-        Self { global, entities: Vec::new() }
+        Self { start: Vec::new(), global, entities: Vec::new() }
+    }
+
+    /// With a line of text for people in the Start section. What is not printable ASCII is left out.
+    pub fn with_start(self, text: &str) -> Self {
+        Self { start: text.bytes().filter(|byte| (b' '..=b'~').contains(byte)).collect(), ..self }
     }
 
     /// Adds an entity with the parameters that follow its type number.
@@ -30,7 +36,9 @@ impl Builder {
     pub fn finish(self) -> Result<Vec<u8>, Error> {
         let delimiters = self.global.delimiters;
         let mut out = LineWriter { text: Vec::new(), ending: b"\n", zeros: false, counts: [0; 5] };
-        out.line(Section::Start, b"")?;
+        for line in self.start.chunks(DATA_WIDTH).chain(self.start.is_empty().then_some(&b""[..])) {
+            out.line(Section::Start, line)?;
+        }
         let global = layout::record(&self.global.values(), delimiters, DATA_WIDTH);
         for line in global.map_err(|cause| Place::File.error(cause))?.chunks(DATA_WIDTH) {
             out.line(Section::Global, line)?;

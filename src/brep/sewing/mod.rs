@@ -70,6 +70,11 @@ pub struct SewnShell {
 impl Topology {
     /// Takes the edges that the file declares to be shared. Where there are none, or they leave gaps, sews by geometry.
     pub fn new(model: &Model, body: &Body) -> Self {
+        Self::sewn_within(model, body, f64::MAX)
+    }
+
+    /// As [`Self::new`], but no gap that is wider than `widest` is closed.
+    pub(crate) fn sewn_within(model: &Model, body: &Body, widest: f64) -> Self {
         let (mut faces, mut faults) = (Vec::new(), Vec::new());
         for id in body.faces() {
             let entity = model.faces[id].entity;
@@ -96,7 +101,7 @@ impl Topology {
         if body.kind != BodyKind::Loose {
             declared::join(model, &mut strands);
         }
-        stitching::stitch(&mut strands, model.resolution);
+        stitching::stitch(&mut strands, model.resolution, widest);
         let (vertices, edges, loops) = strands.finish();
         faces.iter_mut().zip(loops).for_each(|(face, loops)| face.loops = loops);
         let mut topology = Self { vertices, edges, faces, shells: Vec::new(), faults, declared_volume: None };

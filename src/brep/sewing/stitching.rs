@@ -19,8 +19,8 @@ const KINK: f64 = 3.0_f64.to_radians();
 /// Strands with the same ends are compared in pairs, so each looks at only this many.
 const MOST_ALIKE: usize = 64;
 
-pub(super) fn stitch(strands: &mut Strands, resolution: f64) {
-    let last = (2.0 * resolution).max(LOOSE * strands.size).min(LOOSEST * strands.size);
+pub(super) fn stitch(strands: &mut Strands, resolution: f64, widest: f64) {
+    let last = (2.0 * resolution).max(LOOSE * strands.size).min(LOOSEST * strands.size).min(widest);
     let rising = std::iter::successors(Some(TIGHTEST * strands.size), |tolerance| Some(tolerance * 10.0));
     let ladder: Vec<_> = rising.take_while(|&tolerance| tolerance < 0.7 * last).chain([last]).collect();
     strands.shortest = 2.0 * last;

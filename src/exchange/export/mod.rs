@@ -5,9 +5,9 @@ mod plain;
 mod scene;
 mod step;
 
-use super::{CadFile, Error};
+use super::{CadFile, Error, Format, Header, Unit};
 use crate::Length;
-use crate::brep::Region;
+use crate::brep::{Body, BodyKind, Model, Region, Topology};
 
 /// The default chord tolerance of meshes.
 pub const DEFAULT_CHORD: Length = Length::Percent(0.02);
@@ -57,6 +57,73 @@ pub struct Exported {
     pub warnings: Vec<String>,
 }
 
+/// Which shells are written as solids.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Solids {
+    None,
+    Closed,
+    /// Those of the model's solid bodies.
+    Declared,
+}
+
+/// How a model is written as IGES or STEP. Lengths are in `unit`, the model's too.
+pub(crate) struct Manner {
+    pub unit: Unit,
+    pub solids: Solids,
+    /// The widest gap between faces that is sewn.
+    pub sewing: f64,
+    /// What the file says of its gaps.
+    pub resolution: f64,
+    pub description: String,
+}
+
+impl Manner {
+    fn converting(model: &Model, solids: Solids) -> Self {
+        let resolution = model.resolution.clamp(1e-7, 1e-2);
+        Self { unit: Unit::MILLIMETRE, solids, sewing: f64::MAX, resolution, description: String::new() }
+    }
+
+    /// A shell has a volume if it is to be a solid, or a void of one.
+    fn topology(&self, model: &Model, body: &Body) -> Topology {
+        let mut topology = Topology::sewn_within(model, body, self.sewing);
+        let is_alone = topology.shells.len() == 1;
+        for shell in &mut topology.shells {
+            match (self.solids, body.kind) {
+                (Solids::Closed, _) => {}
+                (Solids::Declared, BodyKind::Solid) => {
+                    shell.volume = shell.volume.or(is_alone.then_some(0.0))
+                }
+                _ => (shell.volume, shell.void_of) = (None, None),
+            }
+        }
+        topology
+    }
+}
+
+/// A new file, which has been read back and has the model's area.
+pub(crate) fn write_model(
+    model: &Model,
+    header: &Header,
+    format: Format,
+    manner: &Manner,
+) -> Result<Exported, Error> {
+    let exported = match format {
+        Format::Iges => iges::write(model, header, manner)?,
+        Format::Step => step::write(model, header, manner)?,
+    };
+    check(&exported, manner.unit).map(|()| exported)
+}
+
+/// The page of `view`, with `legend` among its facts.
+pub(crate) fn page(
+    model: &Model,
+    header: &Header,
+    chord: Length,
+    legend: &[(String, String)],
+) -> Result<Exported, Error> {
+    scene::write(model, header, Target::Html(chord), chord, legend)
+}
+
 impl CadFile {
     pub fn export(&self, target: Target) -> Result<Exported, Error> {
         let counts = self.model.counts();
@@ -65,38 +132,35 @@ impl CadFile {
                 self.model.skipped.first().map_or("it holds no face, curve or point".into(), String::clone),
             ));
         }
+        let written = |format, solids| {
+            write_model(&self.model, self.header(), format, &Manner::converting(&self.model, solids))
+        };
         let mut exported = match target {
-            Target::Iges { solids } => iges::write(&self.model, self.header(), solids)?,
-            Target::Step => step::write(&self.model, self.header())?,
+            Target::Iges { solids } => {
+                written(Format::Iges, if solids { Solids::Closed } else { Solids::None })?
+            }
+            Target::Step => written(Format::Step, Solids::Closed)?,
             Target::Glb(chord) | Target::Stl(chord) | Target::Html(chord) => {
-                scene::write(self, target, chord)?
+                scene::write(&self.model, self.header(), target, chord, &[])?
             }
         };
-        if matches!(target, Target::Iges { .. } | Target::Step) {
-            check(&exported)?;
-        }
         if matches!(target, Target::Iges { .. } | Target::Step) && !self.header().extras.is_empty() {
-            let mut extras: Vec<_> = self.header().extras.iter().collect();
-            extras.sort_by_key(|(_, count)| std::cmp::Reverse(**count));
-            let listed: Vec<_> =
-                extras.iter().take(4).map(|(kind, count)| format!("{count} of {kind}")).collect();
-            let more = if extras.len() > listed.len() { ", and more that `info` lists" } else { "" };
-            exported
-                .warnings
-                .push(format!("entities that are not shapes were left out: {}{more}", listed.join(", ")));
+            let extras = self.header().extras_in_short();
+            exported.warnings.push(format!("entities that are not shapes were left out: {extras}"));
         }
         Ok(exported)
     }
 }
 
 /// Reads a new file back. A face that came out as another part of its surface shows in the area.
-fn check(exported: &Exported) -> Result<(), Error> {
+fn check(exported: &Exported, unit: Unit) -> Result<(), Error> {
     let model = CadFile::read(exported.bytes.clone())?.model;
     let written: f64 =
         model.faces.ids().filter_map(|face| Region::new(&model, face).ok()).map(|region| region.area()).sum();
-    if (written - exported.area).abs() <= AREA_SLACK * exported.area {
+    let area = exported.area * unit.millimetres * unit.millimetres;
+    if (written - area).abs() <= AREA_SLACK * area {
         Ok(())
     } else {
-        Err(Error::Unfaithful { area: exported.area, written })
+        Err(Error::Unfaithful { area, written })
     }
 }

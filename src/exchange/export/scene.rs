@@ -5,14 +5,19 @@ use brepress_mesh::{Node, Patch, Scene, Shape, Wire};
 use super::{Exported, Target};
 use crate::Length;
 use crate::brep::{Fineness, Model, Part, PartId, Style, Topology};
-use crate::exchange::{CadFile, Error};
+use crate::exchange::{Error, Header};
 use crate::geometry::{Bounds, Transform, Vec3};
 
 /// A finer tolerance than this share of the model's size would fill the memory with triangles.
 const FINEST: f64 = 1e-6;
 
-pub(super) fn write(file: &CadFile, target: Target, chord: Length) -> Result<Exported, Error> {
-    let model = &file.model;
+pub(super) fn write(
+    model: &Model,
+    header: &Header,
+    target: Target,
+    chord: Length,
+    legend: &[(String, String)],
+) -> Result<Exported, Error> {
     let sewn = |part: &Part| part.bodies.iter().map(|body| Topology::new(model, body)).collect();
     let topologies: Vec<Vec<_>> = model.parts.values().map(sewn).collect();
     let own: Vec<_> = model
@@ -33,7 +38,7 @@ pub(super) fn write(file: &CadFile, target: Target, chord: Length) -> Result<Exp
 
     let mut mesher =
         Mesher { model, exported: Exported { tolerance: Some(tolerance), ..Exported::default() }, hidden: 0 };
-    let mut scene = Scene { name: file.header().product.clone(), ..Scene::default() };
+    let mut scene = Scene { name: header.product.clone(), ..Scene::default() };
     for ((part, bodies), scale) in model.parts.values().zip(topologies).zip(scales) {
         scene.shapes.push(if scale > 0.0 {
             mesher.shape(part, bodies, tolerance, scale)
@@ -65,18 +70,19 @@ pub(super) fn write(file: &CadFile, target: Target, chord: Length) -> Result<Exp
         _ => {
             let skipped = model.skipped.iter().map(|cause| format!("a shape is left out: {cause}"));
             let warnings: Vec<_> = skipped.chain(exported.warnings.iter().cloned()).take(100).collect();
-            brepress_mesh::html(&scene, &facts(file, &mesh_bounds(model, &scene), tolerance), &warnings)?
+            let facts = facts(model, header, &mesh_bounds(model, &scene), tolerance);
+            brepress_mesh::html(&scene, &[&facts, legend].concat(), &warnings)?
         }
     };
     Ok(exported)
 }
 
-fn facts(file: &CadFile, bounds: &Bounds, tolerance: f64) -> Vec<(String, String)> {
-    let (header, size) = (file.header(), bounds.max - bounds.min);
+fn facts(model: &Model, header: &Header, bounds: &Bounds, tolerance: f64) -> Vec<(String, String)> {
+    let size = bounds.max - bounds.min;
     let rounded = |length: f64| format!("{length:.2e}").parse().unwrap_or(length);
     let facts = [
         ("Writer", header.writer.clone()),
-        ("Faces", file.model.counts().faces.to_string()),
+        ("Faces", model.counts().faces.to_string()),
         ("Size", format!("{} × {} × {} mm", rounded(size.x), rounded(size.y), rounded(size.z))),
         ("Mesh tolerance", format!("{} mm", rounded(tolerance))),
     ];

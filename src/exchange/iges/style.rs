@@ -34,6 +34,7 @@ impl Importer<'_> {
             name,
             colour,
             layer: u32::try_from(directory.level).ok().filter(|&level| level > 0),
+            layer_name: None,
             hidden,
         })
     }

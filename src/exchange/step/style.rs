@@ -70,7 +70,12 @@ impl Importer<'_> {
             "PRESENTATION_LAYER_ASSIGNMENT" => {
                 let (items, layer) = (resolved(2)?, record.text(0).and_then(|name| name.parse().ok()));
                 self.spend(record.id, items.len())?;
-                items.iter().for_each(|&item| self.styles.entry(item).or_default().layer = layer);
+                let name = record.text(0).filter(|name| layer.is_none() && !name.is_empty()).map(Into::into);
+                for &item in &items {
+                    let style = self.styles.entry(item).or_default();
+                    style.layer = layer;
+                    style.layer_name.clone_from(&name);
+                }
                 targets.insert(record.id, items);
             }
             _ => {

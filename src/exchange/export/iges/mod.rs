@@ -1,4 +1,4 @@
-//! A model as an IGES 5.3 file, in millimetres.
+//! A model as an IGES 5.3 file.
 
 mod curves;
 mod solids;
@@ -8,8 +8,8 @@ mod trimmed;
 use brepress_iges::{Builder, Directory, EntityId, Global, Value};
 use foldhash::HashMap;
 
-use super::Exported;
-use crate::brep::{Body, Instance, Model, PartId, Style, Topology};
+use super::{Exported, Manner};
+use crate::brep::{Body, Instance, Model, PartId, Style};
 use crate::exchange::{Error, Header};
 use crate::geometry::{Transform, Vec3};
 
@@ -20,13 +20,13 @@ const PARAMETER_SPACE: u8 = 5;
 struct Writer<'a> {
     model: &'a Model,
     out: Builder,
-    solids: bool,
+    manner: &'a Manner,
     definitions: HashMap<PartId, (EntityId, usize)>,
     colours: HashMap<[u64; 3], EntityId>,
     exported: Exported,
 }
 
-pub(super) fn write(model: &Model, header: &Header, solids: bool) -> Result<Exported, Error> {
+pub(super) fn write(model: &Model, header: &Header, manner: &Manner) -> Result<Exported, Error> {
     let date = header.iso_date().replace(['-', ':'], "").replace('T', ".");
     let global = Global {
         product: line_of(&header.product),
@@ -34,13 +34,21 @@ pub(super) fn write(model: &Model, header: &Header, solids: bool) -> Result<Expo
         system: line_of(&header.writer),
         writer: concat!("brepress ", env!("CARGO_PKG_VERSION")).into(),
         date: date.into(),
-        resolution: model.resolution.clamp(1e-7, 1e-2),
+        resolution: manner.resolution,
+        unit_flag: manner.unit.iges_flag,
         author: line_of(&header.author),
         organisation: line_of(&header.organisation),
         ..Global::default()
     };
     let (definitions, colours, exported) = Default::default();
-    let mut writer = Writer { model, out: Builder::new(global), solids, definitions, colours, exported };
+    let mut writer = Writer {
+        model,
+        out: Builder::new(global).with_start(&manner.description),
+        manner,
+        definitions,
+        colours,
+        exported,
+    };
     for member in model.root().map(|root| writer.members(root).0).unwrap_or_default() {
         writer.out.entity(member).0.status.dependence = 0;
     }
@@ -151,12 +159,12 @@ impl Writer<'_> {
     }
 
     fn body(&mut self, body: &Body, members: &mut Vec<EntityId>) {
-        let mut topology = Topology::new(self.model, body);
+        let mut topology = self.manner.topology(self.model, body);
         self.exported.warnings.append(&mut topology.faults);
         self.exported.area += topology.area();
         let mut loose = Vec::new();
         for (index, shell) in topology.shells.iter().enumerate() {
-            if !self.solids || shell.volume.is_none() {
+            if shell.volume.is_none() {
                 for face in shell.faces.iter().map(|&face| &topology.faces[face]) {
                     let own = &self.model.faces[face.face];
                     let written = self

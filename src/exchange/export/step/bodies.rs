@@ -60,7 +60,7 @@ impl Writer<'_> {
         solids: &mut Vec<EntityId>,
         sheets: &mut Vec<EntityId>,
     ) {
-        let mut topology = Topology::new(self.model, body);
+        let mut topology = self.manner.topology(self.model, body);
         self.exported.warnings.append(&mut topology.faults);
         self.exported.area += topology.area() * placement.scale() * placement.scale();
         let (vertices, edges) = (vec![None; topology.vertices.len()], vec![None; topology.edges.len()]);

@@ -1,4 +1,4 @@
-//! A model as an AP214 file, in millimetres.
+//! A model as an AP214 file.
 
 mod bodies;
 mod geometry;
@@ -8,9 +8,9 @@ use brepress_step::{Builder, EntityId, Part, Value};
 use foldhash::HashMap;
 use nalgebra::Matrix3;
 
-use super::Exported;
+use super::{Exported, Manner};
 use crate::brep::{Model, PartId, Style};
-use crate::exchange::{Error, Header};
+use crate::exchange::{Error, Header, Unit};
 use crate::geometry::{Frame, Transform, Vec3};
 
 /// The values of a record, each from whatever converts to one.
@@ -37,6 +37,7 @@ struct Product {
 
 struct Writer<'a> {
     model: &'a Model,
+    manner: &'a Manner,
     out: Builder,
     context: EntityId,
     parameter_context: Option<EntityId>,
@@ -47,8 +48,9 @@ struct Writer<'a> {
     exported: Exported,
 }
 
-pub(super) fn write(model: &Model, header: &Header) -> Result<Exported, Error> {
+pub(super) fn write(model: &Model, header: &Header, manner: &Manner) -> Result<Exported, Error> {
     let mut out = Builder::new(brepress_step::Header {
+        description: manner.description.clone(),
         name: header.product.clone(),
         time_stamp: header.iso_date(),
         author: header.author.clone(),
@@ -56,7 +58,6 @@ pub(super) fn write(model: &Model, header: &Header) -> Result<Exported, Error> {
         preprocessor: concat!("brepress ", env!("CARGO_PKG_VERSION")).into(),
         originating_system: header.writer.clone(),
         schemas: vec!["AUTOMOTIVE_DESIGN { 1 0 10303 214 1 1 1 1 }".into()],
-        ..Default::default()
     });
     let application =
         out.add("APPLICATION_CONTEXT", [Value::text("core data for automotive mechanical design processes")]);
@@ -74,10 +75,11 @@ pub(super) fn write(model: &Model, header: &Header) -> Result<Exported, Error> {
             values![Value::text("part definition"), application, Value::text("design")],
         ),
     ];
-    let context = context(&mut out, model.resolution.clamp(1e-7, 1e-2));
+    let context = context(&mut out, manner.unit, manner.resolution);
     let (products, styles, exported) = Default::default();
     let mut writer = Writer {
         model,
+        manner,
         out,
         context,
         parameter_context: None,
@@ -106,18 +108,50 @@ fn list(ids: impl IntoIterator<Item = EntityId>) -> Value<'static> {
     ids.into_iter().map(Value::from).collect()
 }
 
-fn context(out: &mut Builder, resolution: f64) -> EntityId {
-    let mut unit = |kind: &'static str, prefix: Value<'static>, name: &'static str| {
-        out.add_complex([
-            Part::new(kind, []),
-            Part::new("NAMED_UNIT", [Value::Derived]),
-            Part::new("SI_UNIT", [prefix, Value::enumeration(name)]),
-        ])
-    };
+fn si_unit(
+    out: &mut Builder,
+    kind: &'static str,
+    prefix: Option<&'static str>,
+    name: &'static str,
+) -> EntityId {
+    out.add_complex([
+        Part::new(kind, []),
+        Part::new("NAMED_UNIT", [Value::Derived]),
+        Part::new("SI_UNIT", [prefix.map_or(Value::Unset, Value::enumeration), Value::enumeration(name)]),
+    ])
+}
+
+fn length_unit(out: &mut Builder, unit: Unit) -> EntityId {
+    let metric = [
+        ("mm", Some("MILLI")),
+        ("m", None),
+        ("cm", Some("CENTI")),
+        ("um", Some("MICRO")),
+        ("km", Some("KILO")),
+    ];
+    if let Some((_, prefix)) = metric.into_iter().find(|known| known.0 == unit.name) {
+        return si_unit(out, "LENGTH_UNIT", prefix, "METRE");
+    }
+    let millimetre = si_unit(out, "LENGTH_UNIT", Some("MILLI"), "METRE");
+    let size = out.add(
+        "LENGTH_MEASURE_WITH_UNIT",
+        values![Value::typed("LENGTH_MEASURE", unit.millimetres), millimetre],
+    );
+    let exponents = out.add("DIMENSIONAL_EXPONENTS", values![1.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0]);
+    let names = [("ft", "FOOT"), ("mil", "MIL"), ("mi", "MILE"), ("uin", "MICROINCH")];
+    let name = names.into_iter().find(|known| known.0 == unit.name).map_or("INCH", |known| known.1);
+    out.add_complex([
+        Part::new("CONVERSION_BASED_UNIT", values![Value::text(name), size]),
+        Part::new("LENGTH_UNIT", []),
+        Part::new("NAMED_UNIT", values![exponents]),
+    ])
+}
+
+fn context(out: &mut Builder, unit: Unit, resolution: f64) -> EntityId {
     let units = [
-        unit("LENGTH_UNIT", Value::enumeration("MILLI"), "METRE"),
-        unit("PLANE_ANGLE_UNIT", Value::Unset, "RADIAN"),
-        unit("SOLID_ANGLE_UNIT", Value::Unset, "STERADIAN"),
+        length_unit(out, unit),
+        si_unit(out, "PLANE_ANGLE_UNIT", None, "RADIAN"),
+        si_unit(out, "SOLID_ANGLE_UNIT", None, "STERADIAN"),
     ];
     let measure = values![
         Value::typed("LENGTH_MEASURE", resolution),

@@ -14,12 +14,14 @@ pub(super) struct Styles {
     assignments: HashMap<(Option<[u64; 3]>, bool), EntityId>,
     styled: Vec<EntityId>,
     hidden: Vec<EntityId>,
-    layers: BTreeMap<u32, Vec<EntityId>>,
+    layers: BTreeMap<String, Vec<EntityId>>,
 }
 
 impl Writer<'_> {
     pub fn style(&mut self, item: EntityId, style: &Style, is_curve: bool) {
-        if let Some(layer) = style.layer {
+        if let Some(layer) =
+            style.layer_name.as_deref().map(String::from).or(style.layer.map(|layer| layer.to_string()))
+        {
             self.styles.layers.entry(layer).or_default().push(item);
         }
         if style.colour.is_some() || style.hidden {
@@ -74,10 +76,7 @@ impl Writer<'_> {
             self.out.add("INVISIBILITY", [list(hidden)]);
         }
         for (layer, items) in layers {
-            self.out.add(
-                "PRESENTATION_LAYER_ASSIGNMENT",
-                [Value::text(&layer.to_string()), unnamed(), list(items)],
-            );
+            self.out.add("PRESENTATION_LAYER_ASSIGNMENT", [Value::text(&layer), unnamed(), list(items)]);
         }
     }
 }
