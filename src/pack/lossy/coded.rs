@@ -141,9 +141,18 @@ pub struct Shape {
     pub faces: Vec<Face>,
 }
 
+impl Shape {
+    /// Of an edge's curve.
+    pub fn ends_of(&self, edge: &Edge) -> [Point; 2] {
+        edge.own_ends.unwrap_or(edge.ends.map(|end| self.vertices[end]))
+    }
+}
+
 #[derive(Clone, Debug, PartialEq)]
 pub struct Edge {
     pub ends: [usize; 2],
+    /// Where the curve starts and ends, if the original's misses its vertices.
+    pub own_ends: Option<[Point; 2]>,
     pub curve: Curve,
 }
 

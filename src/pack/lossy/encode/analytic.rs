@@ -61,8 +61,8 @@ impl Plan<'_> {
         let (first, along) = (boundary.vertices().next().unwrap_or_default(), meant.axis.iamax());
         let origin = meant.origin + meant.axis * ((first - meant.origin)[along] / meant.axis[along]);
         let mut through = simplest_point(origin, budget.precision);
-        through[along] = self.shape.vertices[self.shape.edges[boundary.face.loops[0][0].edge].ends
-            [usize::from(boundary.face.loops[0][0].reversed)]][along];
+        let side = boundary.face.loops[0][0];
+        through[along] = self.shape.ends_of(&self.shape.edges[side.edge])[usize::from(side.reversed)][along];
         axes.push(Axis::Through(through, direction));
         axes
     }

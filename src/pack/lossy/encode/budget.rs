@@ -2,7 +2,7 @@
 
 use super::arcs::Fidelity;
 use super::plan::Plan;
-use super::rounding::simplest;
+use super::rounding::{simplest, simplest_point};
 use crate::pack::lossy::coded::Point;
 use crate::pack::lossy::rebuild::carrier::Carrier;
 
@@ -53,8 +53,17 @@ impl Plan<'_> {
             }
         }
         let moved =
-            self.rebuilt.edge_ends(edge).into_iter().zip(strand.ends()).map(|(new, old)| (new - old).norm());
+            self.rebuilt.ends[edge].into_iter().zip(strand.ends()).map(|(new, old)| (new - old).norm());
         Fidelity { own, whole: own + moved.fold(0.0, f64::max), tilt, needs_radius }
+    }
+
+    /// Where an edge's curve ends, if that is so far from its vertices that going to them would spoil it.
+    pub fn own_ends(&self, edge: usize) -> Option<[Point; 2]> {
+        let (ends, own) = (self.strands[edge].ends(), self.fidelity(edge).own);
+        let misses = |at: usize| (self.source.vertices[self.source.edges[edge].ends[at]] - ends[at]).norm() > 0.7 * own;
+        let ends = if (ends[1] - ends[0]).norm() <= 0.2 * own { [ends[0]; 2] } else { ends };
+        let rounded = |at: usize| if misses(at) { simplest_point(ends[at], 0.25 * own) } else { self.shape.vertices[self.source.edges[edge].ends[at]] };
+        ((misses(0) || misses(1)) && !self.source.faces.is_empty()).then(|| [0, 1].map(rounded))
     }
 
     /// How far an edge may be from its surfaces.

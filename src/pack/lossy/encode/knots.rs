@@ -1,6 +1,6 @@
 //! The fewest knots on which rows of points can be fitted at their own parameters.
 
-use crate::geometry::{Knots, unit};
+use crate::geometry::{Interval, Knots, unit};
 use crate::pack::lossy::coded::{KnotList, MAX_DEGREE};
 use crate::pack::lossy::rebuild::Vec4;
 use crate::pack::lossy::rebuild::spline::{Basis, Fitter, projected, subdivided};
@@ -20,15 +20,15 @@ pub struct Hints {
 }
 
 impl Hints {
-    /// For clamped knots, with at least `least` parameters.
-    pub fn of(knots: &Knots, least: usize) -> Self {
+    /// For the part of a spline over `window`, which may go round if the spline is closed. With at least `least` parameters.
+    pub fn over(knots: &Knots, window: Interval, is_closed: bool, least: usize) -> Self {
         let (domain, degree) = (knots.domain(), knots.degree());
-        let inner = knots
-            .values()
-            .iter()
-            .map(|&knot| domain.fraction(knot))
-            .filter(|share| (1e-7..1.0 - 1e-7).contains(share));
-        Self::new(degree, inner.collect(), least)
+        let inner = knots.distinct().filter(|knot| domain.start < knot.0 && knot.0 < domain.end);
+        let own: Vec<_> = is_closed.then_some((domain.start, degree)).into_iter().chain(inner).collect();
+        let first = if is_closed { ((window.start - domain.start) / domain.length()).floor() } else { 0.0 };
+        let turns = (0..=u8::from(is_closed)).map(|turn| (first + f64::from(turn)) * domain.length());
+        let shares = turns.flat_map(|shift| own.iter().flat_map(move |&(knot, count)| std::iter::repeat_n(window.fraction(knot + shift), count.min(degree))));
+        Self::new(degree, shares.filter(|share| (1e-6..1.0 - 1e-6).contains(share)).collect(), least)
     }
 
     pub fn new(degree: usize, mut knots: Vec<f64>, least: usize) -> Self {

@@ -9,7 +9,7 @@ use super::rounding::simplest;
 use super::strand::Strand;
 use super::trial::Miss;
 use crate::geometry::{Domain, Interval, Surface, Uv, Vec3};
-use crate::pack::lossy::coded::{KnotList, ONE, Path, Recipe, Step, Stored, real};
+use crate::pack::lossy::coded::{KnotList, ONE, Path, Recipe, Side, Step, Stored, real};
 use crate::pack::lossy::rebuild::carrier::Carrier;
 use crate::pack::lossy::rebuild::curves::Track;
 use crate::pack::lossy::rebuild::net::Net;
@@ -132,66 +132,63 @@ impl Plan<'_> {
                     Interval::new(extent.start, extent.start + period)
                 }
                 Some(_) => extent,
+                // Readers take a spline on past its end, where its trims go there.
+                None if matches!(*region.chart.surface, Surface::Nurbs(_)) && region.chart.poles.is_empty() => {
+                    let end = |end: f64| if (domain.clamp(end) - end).abs() <= 1e-7 * extent.length() { domain.clamp(end) } else { end };
+                    Interval::new(end(extent.start), end(extent.end))
+                }
                 None => Interval::new(domain.clamp(extent.start), domain.clamp(extent.end)),
             }
         })
     }
 
+    /// A point of the original among the parameters of its stored surface, roughly.
+    pub fn in_window(&self, index: usize, window: Domain, uv: Uv) -> Uv {
+        let periods = self.source.faces[index].sewn.region.chart.periods;
+        Uv::from_fn(|at, _| match window[at].fraction(uv[at]) {
+            share if periods[at].is_some() && !(-0.01..=1.01).contains(&share) => share.rem_euclid(periods[at].unwrap_or(1.0) / window[at].length()).min(1.0),
+            share => share.clamp(0.0, 1.0),
+        })
+    }
+
     fn grid(&self, index: usize) -> Option<Grid> {
         let (chart, mut window) = (&self.source.faces[index].sewn.region.chart, self.window(index));
-        let shift = chart.shift_towards(
-            Uv::from(window.map(Interval::middle)),
-            Uv::from(chart.domain.map(Interval::middle)),
-        );
-        window = [0, 1].map(|at| Interval::new(window[at].start + shift[at], window[at].end + shift[at]));
-        let is_within = (0..2).all(|at| {
-            [window[at].start, window[at].end]
-                .iter()
-                .all(|&end| (chart.domain[at].clamp(end) - end).abs() <= 1e-6 * window[at].length())
-        });
-        let has_form = is_within || !matches!(*chart.surface, Surface::Nurbs(_));
-        let nurbs =
-            has_form.then(|| chart.surface.to_nurbs(window, 0.01 * self.budgets[index].tolerance)).flatten();
+        let converted = || chart.surface.to_nurbs(window, 0.01 * self.budgets[index].tolerance);
+        let (nurbs, periods) = match &*chart.surface {
+            Surface::Nurbs(nurbs) => (Some(nurbs.clone()), chart.periods),
+            _ => (converted(), [None; 2]),
+        };
+        if let Some(nurbs) = nurbs.as_ref().filter(|_| !matches!(*chart.surface, Surface::Nurbs(_))) {
+            window = nurbs.domain();
+        }
         let hints = [0, 1].map(|at| match &nurbs {
-            Some(nurbs) => Hints::of(nurbs.knots(at), LEAST_ACROSS),
+            Some(nurbs) => Hints::over(nurbs.knots(at), window[at], periods[at].is_some(), LEAST_ACROSS),
             None => {
                 let cuts = chart.divisions(at, window[at]);
-                Hints::new(
-                    3,
-                    cuts[1..cuts.len() - 1].iter().flat_map(|&cut| [window[at].fraction(cut); 3]).collect(),
-                    3 * LEAST_ACROSS,
-                )
+                Hints::new(3, cuts[1..cuts.len() - 1].iter().flat_map(|&cut| [window[at].fraction(cut); 3]).collect(), 3 * LEAST_ACROSS)
             }
         });
         (hints[0].parameters.len() * hints[1].parameters.len() <= MOST_POINTS).then_some(())?;
         // A surface of the same knots whose x is the weight, since a point alone does not tell its weight.
         let weights = nurbs.as_ref().filter(|nurbs| nurbs.is_rational()).and_then(|nurbs| {
-            let controls =
-                nurbs.controls().iter().map(|control| Vec3::new(control.weight, 0.0, 0.0).into()).collect();
+            let controls = nurbs.controls().iter().map(|control| Vec3::new(control.weight, 0.0, 0.0).into()).collect();
             crate::geometry::NurbsSurface::new([0, 1].map(|at| nurbs.knots(at).clone()), controls).ok()
         });
         let sample = |u: f64, v: f64| {
-            let domain = nurbs.as_ref().map_or(window, |nurbs| nurbs.domain());
-            let uv = Uv::new(domain[0].at(u), domain[1].at(v));
+            let uv = Uv::new(window[0].at(u), window[1].at(v));
+            let uv = if periods == [None; 2] { uv } else { chart.wrap(uv) };
             let point = nurbs.as_ref().map_or_else(|| chart.point(uv), |nurbs| nurbs.jet::<0>(uv).point);
-            self.local.point(point).push(1.0)
-                * weights.as_ref().map_or(1.0, |weights| weights.jet::<0>(uv).point.x)
+            self.local.point(point).push(1.0) * weights.as_ref().map_or(1.0, |weights| weights.jet::<0>(uv).point.x)
         };
-        let points = hints[1]
-            .parameters
-            .iter()
-            .flat_map(|&v| hints[0].parameters.iter().map(move |&u| (u, v)))
-            .map(|(u, v)| sample(u, v))
-            .collect();
+        let points = hints[1].parameters.iter().flat_map(|&v| hints[0].parameters.iter().map(move |&u| (u, v))).map(|(u, v)| sample(u, v)).collect();
         Some(Grid { hints, points })
     }
 
     /// Without paths.
     pub fn stored_choice(&self, index: usize) -> Option<Choice> {
         let (grid, face, budget) = (self.grid(index)?, &self.shape.faces[index], self.budgets[index]);
-        let starts = face.sides().map(|side| self.shape.edges[side.edge].ends[usize::from(side.reversed)]);
-        let vertices: Vec<_> =
-            starts.map(|vertex| (self.source.vertices[vertex], self.rebuilt.vertices[vertex])).collect();
+        let start = |side: Side| (self.strands[side.edge].ends()[usize::from(side.reversed)], self.boundary(index).start(side));
+        let vertices: Vec<_> = face.sides().map(start).collect();
         let is_alone = face.sides().all(|side| self.rebuilt.faces_of[side.edge][1].is_none());
         let (size, mut error) = (
             self.source.faces[index].size,

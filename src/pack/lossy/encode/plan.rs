@@ -80,8 +80,8 @@ impl<'a> Plan<'a> {
         let widest = source.edges.iter().map(|edge| edge.tolerance).fold(0.0, f64::max);
         let shape = Shape {
             fineness: Step::below(widest / 25.0),
-            vertices: Vec::new(),
-            edges: source.edges.iter().map(|edge| Edge { ends: edge.ends, curve: Curve::Line }).collect(),
+            vertices: vec![[0; 3]; source.vertices.len()],
+            edges: source.edges.iter().map(|edge| Edge { ends: edge.ends, own_ends: None, curve: Curve::Line }).collect(),
             faces: source
                 .faces
                 .iter()
@@ -124,10 +124,7 @@ impl<'a> Plan<'a> {
             let others = self.rebuilt.faces_of[side.edge].map(|face| {
                 face.filter(|&face| with_neighbours && face != index && self.joints[side.edge].is_some())
             });
-            (
-                self.shape.vertices[self.shape.edges[side.edge].ends[0]],
-                self.shape.vertices[self.shape.edges[side.edge].ends[1]],
-                self.edge_keys[side.edge],
+            (self.shape.ends_of(&self.shape.edges[side.edge]), self.edge_keys[side.edge],
                 others.map(|face| face.map(|face| self.face_keys[face])),
             )
         };
@@ -139,7 +136,7 @@ impl<'a> Plan<'a> {
         let faces = self.rebuilt.faces_of[index].map(|face| face.map(|face| self.face_keys[face]));
         key_of((
             index,
-            self.shape.edges[index].ends.map(|end| self.shape.vertices[end]),
+            self.shape.ends_of(&self.shape.edges[index]),
             fidelity.own.to_bits(),
             fidelity.tilt.to_bits(),
             faces,
@@ -178,6 +175,7 @@ impl<'a> Plan<'a> {
         self.rebuilt = Rebuilt::start(&self.shape);
         self.budgets = faces.clone().map(|at| self.budget(at)).collect();
         self.shape.vertices = self.rounded_vertices();
+        edges.clone().for_each(|at| self.shape.edges[at].own_ends = self.own_ends(at));
         self.rebuilt = Rebuilt::start(&self.shape);
         self.edge_keys.fill(0);
         self.face_keys.fill(0);
@@ -217,11 +215,8 @@ impl<'a> Plan<'a> {
 
     fn simple_edge(&mut self, index: usize, memory: &mut Memory) {
         let found = memory.curves.entry(self.edge_key(index)).or_insert_with(|| {
-            let (ends, [start, end]) = (self.rebuilt.edge_ends(index), self.shape.edges[index].ends);
-            let curve = arcs::simple(
-                &self.strands[index],
-                ends,
-                start == end,
+            let (ends, [start, end]) = (self.rebuilt.ends[index], self.shape.edges[index].ends);
+            let curve = arcs::simple(&self.strands[index], ends, start == end && ends[0] == ends[1],
                 self.fidelity(index),
                 &mut memory.rounder,
             )?;
@@ -330,7 +325,7 @@ impl<'a> Plan<'a> {
         let found = memory.curves.entry(!self.edge_key(index)).or_insert_with(|| {
             let subject = Subject {
                 strand: &self.strands[index],
-                ends: self.rebuilt.edge_ends(index),
+                ends: self.rebuilt.ends[index],
                 carriers: self.rebuilt.carriers_of(index),
                 is_crossing: self.is_crossing(index),
                 has_twin,
@@ -396,7 +391,7 @@ impl<'a> Plan<'a> {
     pub fn widest_gap(&self) -> f64 {
         let of_edge =
             |(index, track): (usize, &Option<Arc<Track>>)| {
-                let (track, ends) = (track.as_deref()?, self.rebuilt.edge_ends(index));
+                let (track, ends) = (track.as_deref()?, self.shape.edges[index].ends.map(|end| self.rebuilt.vertices[end]));
                 let near = 2.0 * self.source.edges[index].tolerance;
                 let off = self
                     .rebuilt

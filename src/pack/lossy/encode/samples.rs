@@ -2,7 +2,8 @@
 
 use super::source::{Source, SourceFace};
 use crate::brep::Region;
-use crate::geometry::{Interval, Segment, Surface, Transform, Uv, Vec3, angle_between, unit};
+use crate::geometry::{Interval, Segment, Surface, Transform, Uv, Vec3, angle_between, descend_curve, unit};
+use crate::pack::lossy::coded::Side;
 use crate::pack::lossy::rebuild::spline::subdivided;
 
 const LEAST_INSIDE: usize = 25;
@@ -51,6 +52,19 @@ pub fn cuts_along(region: &Region, trim: &Segment) -> Vec<f64> {
     all
 }
 
+/// The greatest distance from a segment of points that follow it. One under `near` may be found too high.
+pub fn furthest(segment: &Segment, points: impl IntoIterator<Item = Vec3>, near: f64) -> f64 {
+    let (mut t, mut most) = (segment.range.start, 0.0_f64);
+    for point in points {
+        let mut found = descend_curve(|t| segment.curve.jet::<2>(t), segment.range, t, point);
+        if found.1 > near.max(most) {
+            found = segment.closest(point);
+        }
+        (t, most) = (found.0, most.max(found.1));
+    }
+    most
+}
+
 impl SourceFace<'_> {
     /// `local` is from the part's coordinates to the shape's.
     pub fn sample(&self, uv: Uv, local: &Transform) -> Sample {
@@ -93,13 +107,9 @@ impl SourceFace<'_> {
             cuts.into_iter().map(|t| self.sample(trim.curve.point(t).xy(), local)).collect::<Vec<_>>()
         };
         let rims: Vec<_> = self.trims.iter().map(rim).collect();
-        let gap = |(side, rim): (&crate::pack::lossy::coded::Side, &Vec<Sample>)| {
+        let gap = |(side, rim): (&Side, &Vec<Sample>)| {
             let edge = &source.edges[side.edge];
-            let ends = [usize::from(side.reversed), usize::from(!side.reversed)]
-                .map(|end| source.vertices[edge.ends[end]]);
-            let at_ends = (ends[0] - rim[0].point).norm().max((ends[1] - rim[rim.len() - 1].point).norm());
-            let inner = rim[1..rim.len() - 1].iter().step_by(1 + rim.len() / 6);
-            inner.map(|sample| edge.segment.closest(sample.point).1).fold(at_ends, f64::max)
+            furthest(&edge.segment.reversed_if(side.reversed), rim.iter().map(|sample| sample.point), 0.01 * edge.tolerance)
         };
         let gaps = self.loops.iter().flatten().zip(&rims).map(gap).collect();
         FaceSamples { inside: inside.into_iter().map(|uv| self.sample(uv, local)).collect(), rims, gaps }

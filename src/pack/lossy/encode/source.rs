@@ -6,6 +6,7 @@ use crate::Length;
 use crate::brep::{BodyKind, EdgeUse, SewnFace, Topology};
 use crate::geometry::{Bounds, Curve, Segment, Transform, Vec3, approximate};
 use crate::pack::lossy::coded::Side;
+use crate::pack::lossy::rebuild::spline::subdivided;
 
 /// The share of its width by which a face may move. More could collapse it.
 const OF_WIDTH: f64 = 0.1;
@@ -131,13 +132,11 @@ impl Gathered {
 fn strays(topology: &Topology, face: &SewnFace, slack: f64) -> bool {
     face.loops.iter().flatten().any(|side| {
         let (edge, trim) = (&topology.edges[side.edge], topology.trim(side));
-        let point = |share: f64| face.region.chart.point(trim.at(share).xy());
-        let is_off = |share: f64| {
-            (point(share) - edge.segment.at(share)).norm() > slack
-                && edge.segment.closest(point(share)).1 > slack
-        };
-        (0..2).any(|end| (point(end as f64) - topology.vertices[edge.ends[end]]).norm() > slack)
-            || [0.13, 0.31, 0.5, 0.67, 0.89].into_iter().any(is_off)
+        let cuts = subdivided(&super::samples::cuts_along(&face.region, &trim), 2);
+        let points: Vec<_> = cuts.into_iter().map(|t| face.region.chart.point(trim.curve.point(t).xy())).collect();
+        let ends = [points[0], points[points.len() - 1]].into_iter().zip(edge.ends);
+        ends.into_iter().any(|(end, vertex)| (end - topology.vertices[vertex]).norm() > slack)
+            || super::samples::furthest(&edge.segment, points, slack) > slack
     })
 }
 

@@ -26,7 +26,7 @@ impl Strand {
             return Self::new(hints.clone(), hints.parameters.iter().map(|&t| segment.at(t)).collect());
         }
         let nurbs = segment.to_nurbs(0.01 * tolerance).mapped_to(Interval::UNIT);
-        let hints = Hints::of(nurbs.knots(), LEAST_POINTS);
+        let hints = Hints::over(nurbs.knots(), Interval::UNIT, false, LEAST_POINTS);
         let points = hints.parameters.iter().map(|&t| nurbs.point(t)).collect();
         Self::new(hints, points)
     }

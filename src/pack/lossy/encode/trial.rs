@@ -37,8 +37,15 @@ impl Plan<'_> {
     pub fn trial(&self, index: usize, candidate: &Carrier, phase: Phase) -> Result<bool, Miss> {
         let (face, samples, own) = (&self.shape.faces[index], &self.samples[index], self.budgets[index]);
         let mut probe = candidate.probe(own.tolerance);
-        let mut sides = [0; 2];
+        let (mut sides, window) = ([0; 2], self.window(index));
+        // A stored surface has the original's parameters, which tell its sheets apart where it folds or coils.
+        let start_near = |probe: &mut Probe, sample: &Sample| {
+            if phase == Phase::Stored {
+                probe.start_at(self.in_window(index, window, sample.uv));
+            }
+        };
         let mut meets = |probe: &mut Probe, sample: &Sample, within: f64, has_normal: bool| {
+            start_near(probe, sample);
             let foot = probe.foot(sample.point);
             let cosine = foot.normal.dot(&sample.normal);
             sides[usize::from(cosine < 0.0)] += usize::from(has_normal);
@@ -51,6 +58,7 @@ impl Plan<'_> {
             .try_for_each(|sample| meets(&mut probe, sample, 0.85 * own.tolerance, true))?;
         for (at, side) in face.sides().enumerate() {
             if let Some(track) = &self.rebuilt.tracks[side.edge] {
+                start_near(&mut probe, &samples.rims[at][if side.reversed { samples.rims[at].len() - 1 } else { 0 }]);
                 (gap(track, &mut probe) <= own.gap + samples.gaps[at]).then_some(()).ok_or(Miss::Gap)?;
             }
         }
@@ -71,7 +79,7 @@ impl Plan<'_> {
             }
         }
         let reversed = sides[1] > sides[0];
-        (sides[usize::from(!reversed)] <= sides[usize::from(reversed)] / 200)
+        (phase == Phase::Stored || sides[usize::from(!reversed)] <= sides[usize::from(reversed)] / 200)
             .then_some(())
             .ok_or(Miss::Unsound)?;
         for side in face.sides() {

@@ -81,6 +81,11 @@ impl Carrier {
 }
 
 impl Probe<'_> {
+    /// The next search on a spline starts here.
+    pub fn start_at(&mut self, uv: Uv) {
+        self.hint = Some(uv);
+    }
+
     pub fn foot(&mut self, target: Vec3) -> Foot {
         let turned = |spindle: &Spindle, out: Vec3, point: Uv, normal: Uv| Foot {
             point: spindle.origin + out * point.x + spindle.axis * point.y,

@@ -76,7 +76,8 @@ impl Recipe {
 pub struct Rebuilt {
     pub fineness: f64,
     pub vertices: Vec<Vec3>,
-    pub ends: Vec<[usize; 2]>,
+    /// Of each edge's curve.
+    pub ends: Vec<[Vec3; 2]>,
     /// The first two faces of each edge.
     pub faces_of: Vec<[Option<usize>; 2]>,
     pub tracks: Vec<Option<Arc<Track>>>,
@@ -101,7 +102,7 @@ impl Rebuilt {
         Self {
             fineness: shape.fineness.size(),
             vertices: shape.vertices.iter().copied().map(point).collect(),
-            ends: shape.edges.iter().map(|edge| edge.ends).collect(),
+            ends: shape.edges.iter().map(|edge| shape.ends_of(edge).map(point)).collect(),
             faces_of,
             tracks: vec![None; shape.edges.len()],
             carriers: vec![None; shape.faces.len()],
@@ -173,16 +174,12 @@ impl Rebuilt {
         self.carriers[face] = Some(carrier);
     }
 
-    pub fn edge_ends(&self, edge: usize) -> [Vec3; 2] {
-        self.ends[edge].map(|vertex| self.vertices[vertex])
-    }
-
     pub fn carriers_of(&self, edge: usize) -> [Option<&Carrier>; 2] {
         self.faces_of[edge].map(|face| self.carriers[face?].as_deref())
     }
 
     pub fn track(&self, edge: usize, curve: &Curve) -> Option<Track> {
-        track(curve, self.edge_ends(edge), self.carriers_of(edge), self.fineness)
+        track(curve, self.ends[edge], self.carriers_of(edge), self.fineness)
     }
 
     /// The edge that a stored face's side number `at` draws.
@@ -192,7 +189,7 @@ impl Rebuilt {
         if side.reversed {
             spline.reverse();
         }
-        spline.tie(self.edge_ends(side.edge));
+        spline.tie(self.ends[side.edge]);
         Some(Track::Spline(spline))
     }
 

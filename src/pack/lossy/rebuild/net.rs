@@ -5,9 +5,9 @@ use std::sync::OnceLock;
 use super::spline::{Basis, projected};
 use super::{Uv, Vec3, Vec4, unit};
 
-/// Searches start from a grid of at most this many points each way.
-const MOST_SEEDS: usize = 48;
-const STARTS: usize = 4;
+/// Searches start from the nearest few of a grid of about this many points at most.
+const MOST_SEEDS: usize = 3000;
+const STARTS: usize = 6;
 
 /// Its control points are multiplied by their weights, and run with u fastest.
 #[derive(Clone, Debug)]
@@ -82,10 +82,11 @@ impl Net {
     }
 
     fn grid(&self) -> Vec<(Uv, Vec3)> {
-        let [in_u, in_v] = self.bases.each_ref().map(|basis| {
-            let breaks = basis.breaks();
+        let wanted = self.counts().map(|count| (2 * count).max(7));
+        let share = (MOST_SEEDS as f64 / (wanted[0] * wanted[1]) as f64).sqrt().min(1.0);
+        let [in_u, in_v] = [0, 1].map(|way| {
+            let (breaks, count) = (self.bases[way].breaks(), ((wanted[way] as f64 * share) as usize).max(3));
             let spans = breaks.len() - 1;
-            let count = (2 * spans).clamp(7, MOST_SEEDS);
             let at = |index: usize| {
                 let place = (index as f64 + 0.5) * spans as f64 / count as f64;
                 let ends = &breaks[place as usize..];

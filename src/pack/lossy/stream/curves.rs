@@ -29,7 +29,7 @@ pub struct Curves {
 /// The direction in which a line or an arc ends.
 pub fn heading(shape: &Shape, side: Side) -> Option<Vec3> {
     let edge = &shape.edges[side.edge];
-    let ends = edge.ends.map(|end| point(shape.vertices[end]));
+    let ends = shape.ends_of(edge).map(point);
     let track = match &edge.curve {
         Curve::Line => Track::Line(ends),
         Curve::Arc(bow) => Track::Round(round(bow, ends)?),

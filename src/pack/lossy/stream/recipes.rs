@@ -77,7 +77,7 @@ impl Stream<'_> {
         given: Option<&Recipe>,
     ) -> Option<Recipe> {
         let sides = || loops.iter().flatten().map(|side| (&walk.shape.edges[side.edge], side.reversed));
-        let starts = || sides().map(|(edge, reversed)| walk.shape.vertices[edge.ends[usize::from(reversed)]]);
+        let starts = || sides().map(|(edge, reversed)| walk.shape.ends_of(edge)[usize::from(reversed)]);
         let arcs = sides().filter(|(edge, _)| matches!(edge.curve, Curve::Arc(_))).count();
         let outline = &Outline { kind, loops, first: starts().next()?, arcs, sides: sides().count() };
         Some(match kind {

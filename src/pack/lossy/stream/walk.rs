@@ -357,11 +357,15 @@ impl Stream<'_> {
                 self.vertex(walk, &setting, wanted)?
             }
         };
-        let ends = [here, end].map(|vertex| walk.shape.vertices[vertex]);
+        let (mut ends, wanted) = ([here, end].map(|vertex| walk.shape.vertices[vertex]), given.map(|(_, edge)| edge.own_ends));
+        let misses = self.mixer.flag(Topic::Gate, &[key!(2)], wanted.map(|ends| ends.is_some()));
+        for (at, end) in ends.iter_mut().enumerate().filter(|_| misses) {
+            *end = self.point(&Setting { base: *end, kind: key!(16), ..Setting::default() }, wanted.flatten().map(|ends| ends[at]))?;
+        }
         let heading = sides.last().and_then(|&side| super::curves::heading(&walk.shape, side));
         let hints = walk.flat.map(|flat| key!(flat, walk.function.min(2)));
         let curve = self.curve(kind, ends, hints, heading, given.map(|(_, edge)| &edge.curve))?;
-        Some(walk.add_edge(Edge { ends: [here, end], curve }))
+        Some(walk.add_edge(Edge { ends: [here, end], own_ends: misses.then_some(ends), curve }))
     }
 
     /// A new vertex, or an old one by its distance from the base.
@@ -440,7 +444,7 @@ impl Stream<'_> {
                 wanted.map(|(_, edge)| &edge.curve),
             )?;
             self.remember(key!(kind, self.move_key(&walk, ends)));
-            walk.add_edge(Edge { ends, curve });
+            walk.add_edge(Edge { ends, own_ends: None, curve });
         }
         Some(walk.shape)
     }

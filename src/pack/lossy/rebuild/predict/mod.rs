@@ -49,7 +49,7 @@ pub fn surface(boundary: &Boundary, recipe: &Recipe) -> Option<Carrier> {
 
 impl<'a> Boundary<'a> {
     pub fn start(&self, side: Side) -> Vec3 {
-        self.shape.edge_ends(side.edge)[usize::from(side.reversed)]
+        self.shape.ends[side.edge][usize::from(side.reversed)]
     }
 
     pub fn vertices(&self) -> impl Iterator<Item = Vec3> {

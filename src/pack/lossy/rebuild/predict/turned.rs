@@ -20,7 +20,7 @@ pub fn spindle(boundary: &Boundary, axis: Axis) -> Option<Spindle> {
     let on_seam = seams.flat_map(|side| {
         boundary
             .shape
-            .edge_ends(side.edge)
+            .ends[side.edge]
             .into_iter()
             .chain(boundary.track(side).map(|track| track.point(0.5)))
             .map(outward)
