@@ -60,9 +60,17 @@ impl Plan<'_> {
     /// Where an edge's curve ends, if that is so far from its vertices that going to them would spoil it.
     pub fn own_ends(&self, edge: usize) -> Option<[Point; 2]> {
         let (ends, own) = (self.strands[edge].ends(), self.fidelity(edge).own);
-        let misses = |at: usize| (self.source.vertices[self.source.edges[edge].ends[at]] - ends[at]).norm() > 0.7 * own;
+        let misses = |at: usize| {
+            (self.source.vertices[self.source.edges[edge].ends[at]] - ends[at]).norm() > 0.7 * own
+        };
         let ends = if (ends[1] - ends[0]).norm() <= 0.2 * own { [ends[0]; 2] } else { ends };
-        let rounded = |at: usize| if misses(at) { simplest_point(ends[at], 0.25 * own) } else { self.shape.vertices[self.source.edges[edge].ends[at]] };
+        let rounded = |at: usize| {
+            if misses(at) {
+                simplest_point(ends[at], 0.25 * own)
+            } else {
+                self.shape.vertices[self.source.edges[edge].ends[at]]
+            }
+        };
         ((misses(0) || misses(1)) && !self.source.faces.is_empty()).then(|| [0, 1].map(rounded))
     }
 

@@ -27,7 +27,11 @@ impl Hints {
         let own: Vec<_> = is_closed.then_some((domain.start, degree)).into_iter().chain(inner).collect();
         let first = if is_closed { ((window.start - domain.start) / domain.length()).floor() } else { 0.0 };
         let turns = (0..=u8::from(is_closed)).map(|turn| (first + f64::from(turn)) * domain.length());
-        let shares = turns.flat_map(|shift| own.iter().flat_map(move |&(knot, count)| std::iter::repeat_n(window.fraction(knot + shift), count.min(degree))));
+        let shares = turns.flat_map(|shift| {
+            own.iter().flat_map(move |&(knot, count)| {
+                std::iter::repeat_n(window.fraction(knot + shift), count.min(degree))
+            })
+        });
         Self::new(degree, shares.filter(|share| (1e-6..1.0 - 1e-6).contains(share)).collect(), least)
     }
 

@@ -133,8 +133,16 @@ impl Plan<'_> {
                 }
                 Some(_) => extent,
                 // Readers take a spline on past its end, where its trims go there.
-                None if matches!(*region.chart.surface, Surface::Nurbs(_)) && region.chart.poles.is_empty() => {
-                    let end = |end: f64| if (domain.clamp(end) - end).abs() <= 1e-7 * extent.length() { domain.clamp(end) } else { end };
+                None if matches!(*region.chart.surface, Surface::Nurbs(_))
+                    && region.chart.poles.is_empty() =>
+                {
+                    let end = |end: f64| {
+                        if (domain.clamp(end) - end).abs() <= 1e-7 * extent.length() {
+                            domain.clamp(end)
+                        } else {
+                            end
+                        }
+                    };
                     Interval::new(end(extent.start), end(extent.end))
                 }
                 None => Interval::new(domain.clamp(extent.start), domain.clamp(extent.end)),
@@ -146,7 +154,9 @@ impl Plan<'_> {
     pub fn in_window(&self, index: usize, window: Domain, uv: Uv) -> Uv {
         let periods = self.source.faces[index].sewn.region.chart.periods;
         Uv::from_fn(|at, _| match window[at].fraction(uv[at]) {
-            share if periods[at].is_some() && !(-0.01..=1.01).contains(&share) => share.rem_euclid(periods[at].unwrap_or(1.0) / window[at].length()).min(1.0),
+            share if periods[at].is_some() && !(-0.01..=1.01).contains(&share) => {
+                share.rem_euclid(periods[at].unwrap_or(1.0) / window[at].length()).min(1.0)
+            }
             share => share.clamp(0.0, 1.0),
         })
     }
@@ -165,29 +175,42 @@ impl Plan<'_> {
             Some(nurbs) => Hints::over(nurbs.knots(at), window[at], periods[at].is_some(), LEAST_ACROSS),
             None => {
                 let cuts = chart.divisions(at, window[at]);
-                Hints::new(3, cuts[1..cuts.len() - 1].iter().flat_map(|&cut| [window[at].fraction(cut); 3]).collect(), 3 * LEAST_ACROSS)
+                Hints::new(
+                    3,
+                    cuts[1..cuts.len() - 1].iter().flat_map(|&cut| [window[at].fraction(cut); 3]).collect(),
+                    3 * LEAST_ACROSS,
+                )
             }
         });
         (hints[0].parameters.len() * hints[1].parameters.len() <= MOST_POINTS).then_some(())?;
         // A surface of the same knots whose x is the weight, since a point alone does not tell its weight.
         let weights = nurbs.as_ref().filter(|nurbs| nurbs.is_rational()).and_then(|nurbs| {
-            let controls = nurbs.controls().iter().map(|control| Vec3::new(control.weight, 0.0, 0.0).into()).collect();
+            let controls =
+                nurbs.controls().iter().map(|control| Vec3::new(control.weight, 0.0, 0.0).into()).collect();
             crate::geometry::NurbsSurface::new([0, 1].map(|at| nurbs.knots(at).clone()), controls).ok()
         });
         let sample = |u: f64, v: f64| {
             let uv = Uv::new(window[0].at(u), window[1].at(v));
             let uv = if periods == [None; 2] { uv } else { chart.wrap(uv) };
             let point = nurbs.as_ref().map_or_else(|| chart.point(uv), |nurbs| nurbs.jet::<0>(uv).point);
-            self.local.point(point).push(1.0) * weights.as_ref().map_or(1.0, |weights| weights.jet::<0>(uv).point.x)
+            self.local.point(point).push(1.0)
+                * weights.as_ref().map_or(1.0, |weights| weights.jet::<0>(uv).point.x)
         };
-        let points = hints[1].parameters.iter().flat_map(|&v| hints[0].parameters.iter().map(move |&u| (u, v))).map(|(u, v)| sample(u, v)).collect();
+        let points = hints[1]
+            .parameters
+            .iter()
+            .flat_map(|&v| hints[0].parameters.iter().map(move |&u| (u, v)))
+            .map(|(u, v)| sample(u, v))
+            .collect();
         Some(Grid { hints, points })
     }
 
     /// Without paths.
     pub fn stored_choice(&self, index: usize) -> Option<Choice> {
         let (grid, face, budget) = (self.grid(index)?, &self.shape.faces[index], self.budgets[index]);
-        let start = |side: Side| (self.strands[side.edge].ends()[usize::from(side.reversed)], self.boundary(index).start(side));
+        let start = |side: Side| {
+            (self.strands[side.edge].ends()[usize::from(side.reversed)], self.boundary(index).start(side))
+        };
         let vertices: Vec<_> = face.sides().map(start).collect();
         let is_alone = face.sides().all(|side| self.rebuilt.faces_of[side.edge][1].is_none());
         let (size, mut error) = (

@@ -81,7 +81,11 @@ impl<'a> Plan<'a> {
         let shape = Shape {
             fineness: Step::below(widest / 25.0),
             vertices: vec![[0; 3]; source.vertices.len()],
-            edges: source.edges.iter().map(|edge| Edge { ends: edge.ends, own_ends: None, curve: Curve::Line }).collect(),
+            edges: source
+                .edges
+                .iter()
+                .map(|edge| Edge { ends: edge.ends, own_ends: None, curve: Curve::Line })
+                .collect(),
             faces: source
                 .faces
                 .iter()
@@ -124,7 +128,9 @@ impl<'a> Plan<'a> {
             let others = self.rebuilt.faces_of[side.edge].map(|face| {
                 face.filter(|&face| with_neighbours && face != index && self.joints[side.edge].is_some())
             });
-            (self.shape.ends_of(&self.shape.edges[side.edge]), self.edge_keys[side.edge],
+            (
+                self.shape.ends_of(&self.shape.edges[side.edge]),
+                self.edge_keys[side.edge],
                 others.map(|face| face.map(|face| self.face_keys[face])),
             )
         };
@@ -216,7 +222,10 @@ impl<'a> Plan<'a> {
     fn simple_edge(&mut self, index: usize, memory: &mut Memory) {
         let found = memory.curves.entry(self.edge_key(index)).or_insert_with(|| {
             let (ends, [start, end]) = (self.rebuilt.ends[index], self.shape.edges[index].ends);
-            let curve = arcs::simple(&self.strands[index], ends, start == end && ends[0] == ends[1],
+            let curve = arcs::simple(
+                &self.strands[index],
+                ends,
+                start == end && ends[0] == ends[1],
                 self.fidelity(index),
                 &mut memory.rounder,
             )?;
@@ -391,7 +400,8 @@ impl<'a> Plan<'a> {
     pub fn widest_gap(&self) -> f64 {
         let of_edge =
             |(index, track): (usize, &Option<Arc<Track>>)| {
-                let (track, ends) = (track.as_deref()?, self.shape.edges[index].ends.map(|end| self.rebuilt.vertices[end]));
+                let (track, ends) =
+                    (track.as_deref()?, self.shape.edges[index].ends.map(|end| self.rebuilt.vertices[end]));
                 let near = 2.0 * self.source.edges[index].tolerance;
                 let off = self
                     .rebuilt

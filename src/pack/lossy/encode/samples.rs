@@ -109,7 +109,11 @@ impl SourceFace<'_> {
         let rims: Vec<_> = self.trims.iter().map(rim).collect();
         let gap = |(side, rim): (&Side, &Vec<Sample>)| {
             let edge = &source.edges[side.edge];
-            furthest(&edge.segment.reversed_if(side.reversed), rim.iter().map(|sample| sample.point), 0.01 * edge.tolerance)
+            furthest(
+                &edge.segment.reversed_if(side.reversed),
+                rim.iter().map(|sample| sample.point),
+                0.01 * edge.tolerance,
+            )
         };
         let gaps = self.loops.iter().flatten().zip(&rims).map(gap).collect();
         FaceSamples { inside: inside.into_iter().map(|uv| self.sample(uv, local)).collect(), rims, gaps }

@@ -133,7 +133,8 @@ fn strays(topology: &Topology, face: &SewnFace, slack: f64) -> bool {
     face.loops.iter().flatten().any(|side| {
         let (edge, trim) = (&topology.edges[side.edge], topology.trim(side));
         let cuts = subdivided(&super::samples::cuts_along(&face.region, &trim), 2);
-        let points: Vec<_> = cuts.into_iter().map(|t| face.region.chart.point(trim.curve.point(t).xy())).collect();
+        let points: Vec<_> =
+            cuts.into_iter().map(|t| face.region.chart.point(trim.curve.point(t).xy())).collect();
         let ends = [points[0], points[points.len() - 1]].into_iter().zip(edge.ends);
         ends.into_iter().any(|(end, vertex)| (end - topology.vertices[vertex]).norm() > slack)
             || super::samples::furthest(&edge.segment, points, slack) > slack

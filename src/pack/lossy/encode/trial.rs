@@ -58,7 +58,10 @@ impl Plan<'_> {
             .try_for_each(|sample| meets(&mut probe, sample, 0.85 * own.tolerance, true))?;
         for (at, side) in face.sides().enumerate() {
             if let Some(track) = &self.rebuilt.tracks[side.edge] {
-                start_near(&mut probe, &samples.rims[at][if side.reversed { samples.rims[at].len() - 1 } else { 0 }]);
+                start_near(
+                    &mut probe,
+                    &samples.rims[at][if side.reversed { samples.rims[at].len() - 1 } else { 0 }],
+                );
                 (gap(track, &mut probe) <= own.gap + samples.gaps[at]).then_some(()).ok_or(Miss::Gap)?;
             }
         }

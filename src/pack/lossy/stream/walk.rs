@@ -357,10 +357,14 @@ impl Stream<'_> {
                 self.vertex(walk, &setting, wanted)?
             }
         };
-        let (mut ends, wanted) = ([here, end].map(|vertex| walk.shape.vertices[vertex]), given.map(|(_, edge)| edge.own_ends));
+        let (mut ends, wanted) =
+            ([here, end].map(|vertex| walk.shape.vertices[vertex]), given.map(|(_, edge)| edge.own_ends));
         let misses = self.mixer.flag(Topic::Gate, &[key!(2)], wanted.map(|ends| ends.is_some()));
         for (at, end) in ends.iter_mut().enumerate().filter(|_| misses) {
-            *end = self.point(&Setting { base: *end, kind: key!(16), ..Setting::default() }, wanted.flatten().map(|ends| ends[at]))?;
+            *end = self.point(
+                &Setting { base: *end, kind: key!(16), ..Setting::default() },
+                wanted.flatten().map(|ends| ends[at]),
+            )?;
         }
         let heading = sides.last().and_then(|&side| super::curves::heading(&walk.shape, side));
         let hints = walk.flat.map(|flat| key!(flat, walk.function.min(2)));

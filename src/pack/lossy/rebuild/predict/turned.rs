@@ -18,9 +18,7 @@ pub fn spindle(boundary: &Boundary, axis: Axis) -> Option<Spindle> {
     let seams =
         boundary.face.sides().filter(|side| boundary.shape.faces_of[side.edge] == [Some(boundary.index); 2]);
     let on_seam = seams.flat_map(|side| {
-        boundary
-            .shape
-            .ends[side.edge]
+        boundary.shape.ends[side.edge]
             .into_iter()
             .chain(boundary.track(side).map(|track| track.point(0.5)))
             .map(outward)
