@@ -99,6 +99,8 @@ pub struct Loop {
     pub edges: Vec<Coedge>,
     /// Not always one for each edge.
     pub trims: Vec<Stretch>,
+    /// Whether the file says to take the edges, where the trims are another curve.
+    pub prefers_edges: bool,
     /// A vertex that is a boundary by itself, as the tip of a cone is.
     pub point: Option<Vec3>,
 }

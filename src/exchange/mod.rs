@@ -80,6 +80,9 @@ pub struct Header {
     pub date: String,
     /// The file's own. The model is in millimetres.
     pub units: String,
+    /// Whether other readers may take the file for another size. The warnings say why.
+    #[serde(skip)]
+    pub(crate) is_unit_in_doubt: bool,
     pub entities: usize,
     /// The entities that the model has no place for, such as drawings and notes, counted by type.
     pub extras: BTreeMap<String, usize>,

@@ -76,6 +76,14 @@ impl NurbsCurve {
         self.0.remove(knot, tolerance)
     }
 
+    /// Without the corners between pieces that nearly have one tangent. No point moves by much more than `tolerance`.
+    pub(crate) fn faired(mut self, tolerance: f64) -> Self {
+        let degree = self.knots().degree();
+        let corners: Vec<_> = self.knots().distinct().filter(|knot| degree > 1 && knot.1 == degree).collect();
+        corners.into_iter().for_each(|(knot, _)| _ = self.remove_knot(knot, tolerance));
+        self
+    }
+
     /// The same curve, one degree higher, and clamped.
     pub fn elevated(&self) -> Self {
         Self(self.0.elevated())

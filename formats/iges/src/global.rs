@@ -36,6 +36,8 @@ pub struct Global {
     pub organisation: Vec<u8>,
     /// 11 is IGES 5.3.
     pub version: i64,
+    /// Whether readers may differ on the unit: the fields before it had to be mended, or there is a model scale.
+    pub is_unit_in_doubt: bool,
 }
 
 /// Millimetres, and no names.
@@ -54,6 +56,7 @@ impl Default for Global {
             author: Vec::new(),
             organisation: Vec::new(),
             version: 11,
+            is_unit_in_doubt: false,
         }
     }
 }
@@ -124,6 +127,9 @@ impl Global {
             author: text(tail(21)),
             organisation: text(tail(22)),
             version: tail(23).as_integer().unwrap_or(3),
+            is_unit_in_doubt: scale != 1.0
+                || scale_index != SCALE_FIELD - 3
+                || record.miscounted.is_some_and(|index| index <= scale_index),
         })
     }
 

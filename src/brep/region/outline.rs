@@ -42,7 +42,7 @@ pub(super) fn outline(
             faults.push(format!("a loop is open by {gap:.3e} mm, and was closed with a straight line"));
         }
     };
-    if let Some(pieces) = paired(chart, &edges, &trims) {
+    if let Some(pieces) = paired(chart, &edges, &trims, boundary.prefers_edges) {
         report_gap(edge_gap);
         return Outline { pieces, projected: false };
     }
@@ -103,13 +103,18 @@ fn ordered_edges(model: &Model, boundary: &Loop, chart: &Chart) -> (Vec<(EdgeId,
 }
 
 /// The trims in the order of the edges, if each edge has one that gives its points.
-fn paired(chart: &Chart, edges: &[(EdgeId, Segment)], trims: &[Piece]) -> Option<Vec<Piece>> {
+fn paired(
+    chart: &Chart,
+    edges: &[(EdgeId, Segment)],
+    trims: &[Piece],
+    is_strict: bool,
+) -> Option<Vec<Piece>> {
     if edges.is_empty() || edges.len() != trims.len() {
         return None;
     }
     let size =
         Bounds::of(edges.iter().flat_map(|(_, edge)| [0.0, 0.3, 0.6].map(|share| edge.at(share)))).diagonal();
-    let tolerance = (AGREEMENT * size).max(chart.tolerance.min(SLACK * size));
+    let tolerance = (AGREEMENT * size).max(if is_strict { 0.0 } else { chart.tolerance.min(SLACK * size) });
     let (count, mut last) = (trims.len(), trims.len() - 1);
     let mut unused = vec![true; count];
     let mut pieces = Vec::with_capacity(count);

@@ -3,10 +3,16 @@
 use std::sync::Arc;
 
 use crate::brep::{Chart, SewnFace, Topology};
-use crate::geometry::{Frame, Segment, Surface, Transform, Uv, Vec3};
+use crate::geometry::{Frame, NurbsCurve, Segment, Surface, Transform, Uv, Vec3};
 
 /// How far a written curve or surface may be from one that has no exact form in the format. Of the face's size.
 pub(super) const FIT: f64 = 1e-7;
+
+/// A curve among a surface's parameters. Readers cut an edge at each corner that its knots allow, so it has few.
+pub(super) fn trim_spline(path: &Segment) -> NurbsCurve {
+    let size = path.rough_bounds().diagonal();
+    path.to_nurbs(FIT * size).faired(50.0 * FIT * size)
+}
 
 pub(super) struct Plain {
     /// Never ruled. Its ranges are finite, where it has any.

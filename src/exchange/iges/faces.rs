@@ -90,7 +90,7 @@ impl Importer<'_> {
         }
         let placement = self.enter(id, parent)?;
         let mut record = self.open(id)?;
-        let (mut edges, mut trims) = (Vec::new(), Vec::new());
+        let (mut edges, mut trims, mut prefers_edges) = (Vec::new(), Vec::new(), false);
         match kind {
             108 => {
                 record.skip(4);
@@ -108,9 +108,10 @@ impl Importer<'_> {
                 record.skip(2);
                 trims.extend(record.optional_pointer()?);
                 edges.extend(record.optional_pointer()?.map(|curve| (curve, false)));
+                prefers_edges = record.integer().is_ok_and(|preference| preference == 2);
             }
         }
-        self.either(id, placement, &edges, &trims)
+        Ok(Loop { prefers_edges, ..self.either(id, placement, &edges, &trims)? })
     }
 
     /// A loop of curves in space and among the parameters. One kind will do where the other is unusable.
@@ -145,7 +146,7 @@ impl Importer<'_> {
             .extend(causes.into_iter().map(|cause| format!("{cause}: its loop's other curves were taken")));
         let edge =
             |stretch| Coedge { edge: self.model.edges.add(Edge { stretch, ends: None }), reversed: false };
-        Ok(Loop { edges: stretches.into_iter().map(edge).collect(), trims, point: None })
+        Ok(Loop { edges: stretches.into_iter().map(edge).collect(), trims, ..Loop::default() })
     }
 
     pub fn trims(&mut self, curves: &[EntityId]) -> Result<Vec<Stretch>, Problem> {

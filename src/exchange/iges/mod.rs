@@ -43,6 +43,7 @@ pub(super) fn read(bytes: Vec<u8>) -> Result<(Model, Header, Source), Error> {
         organisation: text(&global.organisation),
         date: text(&global.date),
         units: global.unit_name().to_lowercase(),
+        is_unit_in_doubt: global.is_unit_in_doubt,
         entities: document.ids().len(),
         extras: importer.extras(),
     };

@@ -74,7 +74,12 @@ impl Importer<'_> {
             }
         }
         let trims = self.trims(&trims);
-        Ok(Loop { edges, trims: logged(trims, &mut self.model.warnings)?.unwrap_or_default(), point })
+        Ok(Loop {
+            edges,
+            trims: logged(trims, &mut self.model.warnings)?.unwrap_or_default(),
+            point,
+            prefers_edges: false,
+        })
     }
 
     fn edge(&mut self, item: Item, parent: Placement) -> Result<EdgeId, Problem> {

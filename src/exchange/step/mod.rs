@@ -45,6 +45,7 @@ pub(super) fn read(bytes: Vec<u8>) -> Result<(Model, Header, Source), Error> {
         organisation: stated.organisation.trim().into(),
         date: stated.time_stamp.clone(),
         units: importer.unit_names(),
+        is_unit_in_doubt: false,
         entities: document.len(),
         extras: importer.extras(),
     };

@@ -147,7 +147,7 @@ pub fn add_faces(
                     .map(|side| Coedge { edge: edges[side.edge], reversed: side.reversed })
                     .collect(),
                 trims: trims.unwrap_or_default().into_iter().map(|trim| add_curve(model, trim)).collect(),
-                point: None,
+                ..Loop::default()
             });
         }
         let (reversed, trim_map) = (clockwise != map.mirrors(), Transform::IDENTITY);

@@ -101,6 +101,8 @@ fn encoded(file: &CadFile, options: &Lossy) -> Result<(Coded, Encoded), String> 
     let (model, header) = (&file.model, file.header());
     if let Some(cause) = model.skipped.first() {
         return Err(format!("a shape would be lost: {cause}"));
+    } else if header.is_unit_in_doubt {
+        return Err("CAD systems differ on its unit, and a new file would settle that unasked".into());
     } else if model.counts().total() == model.counts().instances {
         return Err("it holds no face, curve or point".into());
     }
@@ -189,6 +191,7 @@ fn model(coded: &Coded, unit: f64) -> Result<(Model, Header), Error> {
             organisation,
             date,
             units: unit.name.into(),
+            is_unit_in_doubt: false,
             entities: 0,
             extras: Default::default(),
         },

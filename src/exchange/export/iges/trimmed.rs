@@ -5,7 +5,7 @@ use brepress_iges::{EntityId, Value};
 use super::surfaces::own_seams;
 use super::{PARAMETER_SPACE, Writer};
 use crate::brep::{Piece, SewnFace, Style, Trim};
-use crate::exchange::export::plain::FIT;
+use crate::exchange::export::plain::{FIT, trim_spline};
 use crate::geometry::{Curve, Domain, Segment, Surface, Transform};
 
 /// The furthest that a line's end is moved to meet its neighbour, of the line's length.
@@ -67,7 +67,7 @@ impl Writer<'_> {
         let mut curves = Vec::with_capacity(trims.len() + 1);
         for (piece, _) in trims {
             let path = Piece { map: map.after(&piece.map), ..piece }.trim().reversed_if(reversed);
-            curves.push(self.spline(&path.to_nurbs(FIT * path.rough_bounds().diagonal())));
+            curves.push(self.spline(&trim_spline(&path)));
         }
         let whole = self.chain(&curves);
         curves

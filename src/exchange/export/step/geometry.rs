@@ -5,7 +5,7 @@ use std::f64::consts::TAU;
 use brepress_step::{EntityId, Part, Value};
 
 use super::{Writer, list, unnamed, values};
-use crate::exchange::export::plain::FIT;
+use crate::exchange::export::plain::{FIT, trim_spline};
 use crate::exchange::step::{Spline, spline_parts};
 use crate::geometry::{ConicKind, Curve, Frame, Segment, Surface, Vec3, unit};
 
@@ -42,7 +42,7 @@ impl Writer<'_> {
                 Part::new("REPRESENTATION_CONTEXT", [unnamed(), Value::text("2D")]),
             ])
         });
-        let nurbs = path.to_nurbs(FIT * path.rough_bounds().diagonal());
+        let nurbs = trim_spline(path);
         let curve = self.spline(unnamed(), &(vec![nurbs.knots()], nurbs.controls()), 2);
         let representation =
             self.out.add("DEFINITIONAL_REPRESENTATION", values![unnamed(), list([curve]), context]);

@@ -88,8 +88,8 @@ impl Plan<'_> {
             let own = self.faces_at(index).map(|face| self.budgets[face].precision).fold(own, f64::min);
             edge.ends.into_iter().for_each(|end| errors[end] = errors[end].min(own));
         }
-        let mut points = vec![[0; 3]; errors.len()];
-        for axis in 0..3 {
+        let mut rounded = [0; 3].map(|_| vec![0; errors.len()]);
+        for (axis, values) in rounded.iter_mut().enumerate() {
             let value = |vertex: usize| self.source.vertices[vertex][axis];
             let mut order: Vec<_> = (0..errors.len()).collect();
             order.sort_by(|&a, &b| value(a).total_cmp(&value(b)));
@@ -102,11 +102,11 @@ impl Plan<'_> {
                     joins
                 };
                 let (run, later) = rest.split_at(rest.iter().take_while(is_same).count().max(1));
-                let rounded = simplest(value(run[run.len() / 2]), error);
-                run.iter().for_each(|&vertex| points[vertex][axis] = rounded);
+                let number = simplest(value(run[run.len() / 2]), error);
+                run.iter().for_each(|&vertex| values[vertex] = number);
                 rest = later;
             }
         }
-        points
+        (0..errors.len()).map(|vertex| rounded.each_ref().map(|values| values[vertex])).collect()
     }
 }

@@ -4,6 +4,7 @@ mod analytic;
 mod arcs;
 mod budget;
 mod check;
+mod cusps;
 mod forms;
 mod freeform;
 mod knots;
@@ -83,6 +84,11 @@ pub fn text(text: &str) -> std::sync::Arc<str> {
     text.replace('\0', " ").into()
 }
 
+fn within_reach(bounds: &Bounds) -> Result<(), String> {
+    let is_near = bounds.is_empty() || bounds.min.iter().chain(&bounds.max).all(|x| x.abs() < FURTHEST);
+    is_near.then_some(()).ok_or_else(|| format!("it reaches further than {FURTHEST:e} mm"))
+}
+
 fn look(style: &Style) -> Look {
     let colour = style.colour.map(|shares| {
         let bytes = shares.map(|share| (share * 255.0).round() as u8);
@@ -142,7 +148,8 @@ pub fn encode(
                     (held[instance.part.index()], instance.transform.scale());
                 let error = (share * least * size).min(1.0);
                 let (pose, off) = poses::pose(&instance.transform, &bounds, error);
-                if off > 1.5 * error || !(instance.transform.shift.amax() < FURTHEST) {
+                within_reach(&Bounds::of([instance.transform.shift]))?;
+                if off > 1.5 * error {
                     return Err("an instance is placed by a matrix that is not a rotation".into());
                 }
                 own.instances.push((numbers[instance.part.index()], pose, look(&instance.style)));
@@ -223,16 +230,12 @@ impl Encoder<'_> {
             let off = (super::rebuild::point(own.points[own.points.len() - 1]) - point).norm();
             self.encoded.max_deviation = self.encoded.max_deviation.max(off);
         }
-        let is_near =
-            self.bounds.is_empty() || self.bounds.min.abs().sup(&self.bounds.max.abs()).amax() < FURTHEST;
-        is_near.then_some(own).ok_or_else(|| format!("it reaches further than {FURTHEST:e} mm"))
+        within_reach(&self.bounds).map(|()| own)
     }
 
     fn piece(&mut self, source: &Source) -> Result<Piece, String> {
         let (bounds, marks) = (source.bounds(), Marks::new(source));
-        if !(bounds.min.abs().sup(&bounds.max.abs()).amax() < FURTHEST) {
-            return Err(format!("it reaches further than {FURTHEST:e} mm"));
-        }
+        within_reach(&bounds)?;
         let allowed =
             source.faces.iter().map(|face| face.allowed).reduce(f64::min).unwrap_or(source.least_tolerance());
         (self.bounds, self.least) = (self.bounds.union(bounds), self.least.min(allowed));

@@ -7,12 +7,14 @@ use crate::pack::lossy::stream::frontier::Frontier;
 /// Holes are put in a tour up to this many, which takes their number squared.
 const MOST_TOURED: usize = 3000;
 
+/// Each side comes with a label of the caller's.
+pub type Loops = Vec<Vec<(Side, usize)>>;
+
 /// Faces in any order. An edge has one side along it, one against it, or both.
 pub struct Tangle {
     pub vertices: Vec<Vec3>,
     pub ends: Vec<[usize; 2]>,
-    /// Each side comes with a label of the caller's.
-    pub faces: Vec<Vec<Vec<(Side, usize)>>>,
+    pub faces: Vec<Loops>,
 }
 
 /// Faces that hang together. The first side of an edge runs along it.
@@ -22,7 +24,7 @@ pub struct Ordered {
     pub vertices: Vec<usize>,
     /// The tangle's, whether each was turned, and its new ends.
     pub edges: Vec<(Side, [usize; 2])>,
-    pub faces: Vec<(usize, Vec<Vec<(Side, usize)>>)>,
+    pub faces: Vec<(usize, Loops)>,
 }
 
 impl Tangle {
@@ -82,12 +84,7 @@ impl Tangle {
 
     /// A face's loops, with the gate first. The others start at a known edge, or at their lowest vertex, so that
     /// equal features are walked alike.
-    fn loops_from(
-        &self,
-        face: usize,
-        gate: Option<usize>,
-        known: &[Option<usize>],
-    ) -> Vec<Vec<(Side, usize)>> {
+    fn loops_from(&self, face: usize, gate: Option<usize>, known: &[Option<usize>]) -> Loops {
         let mut loops = self.faces[face].clone();
         let place = |side: &(Side, usize)| self.vertices[self.start(side.0)];
         for sides in &mut loops {

@@ -12,6 +12,8 @@ use crate::pack::lossy::coded::Shape;
 use crate::pack::lossy::rebuild::Rebuilt;
 
 const MOST_ROUNDS: usize = 60;
+/// After this many misses, what is left of a crossing is far below the tolerance, or was in the original.
+const MISSES_FOR_CUSPS: u8 = 4;
 /// The share of a face's tolerance that is left for placing it, and for what sampling misses.
 const RESERVE: f64 = 0.07;
 
@@ -78,6 +80,10 @@ pub fn planned(
                     .collect();
                 let (crease, creased) = creases(&plan);
                 missed.extend(creased);
+                missed.extend(
+                    (0..faces.len())
+                        .filter(|&at| plan.misses[at] < MISSES_FOR_CUSPS && plan.crosses_at_cusp(at)),
+                );
                 if missed.is_empty() {
                     // What was planned piece by piece must be what a decoder gets.
                     let is_same = Rebuilt::new(&plan.shape)

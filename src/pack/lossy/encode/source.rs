@@ -1,6 +1,6 @@
 //! What is to be coded: the original's faces, in sets that hang together, with the tolerance of each.
 
-use super::order::{Ordered, Tangle};
+use super::order::{Loops, Ordered, Tangle};
 use super::walls;
 use crate::Length;
 use crate::brep::{BodyKind, EdgeUse, SewnFace, Topology};
@@ -226,7 +226,7 @@ fn in_order<'a>(all: &Gathered, faces: &[SourceFace<'a>], ordered: Ordered) -> S
         tolerance: f64::MAX,
     };
     let mut edges: Vec<_> = ordered.edges.iter().map(edge).collect();
-    let face = |(old, loops): (usize, Vec<Vec<(Side, usize)>>)| {
+    let face = |(old, loops): (usize, Loops)| {
         for (side, _) in loops.iter().flatten() {
             edges[side.edge].tolerance = edges[side.edge].tolerance.min(faces[old].tolerance);
         }

@@ -24,6 +24,12 @@ impl Band {
         (row + 1) * self.width + column
     }
 
+    /// A row's values before the diagonal, and the column of the first.
+    fn left_of(&self, row: usize) -> (usize, &[f64]) {
+        let first = row.saturating_sub(self.width);
+        (first, &self.values[self.place(row, first)..self.place(row, row)])
+    }
+
     /// `column` is at most `row`.
     pub fn add(&mut self, row: usize, column: usize, value: f64) {
         let at = self.place(row, column);
@@ -72,18 +78,15 @@ impl Factor {
     {
         let band = &self.0;
         for row in 0..band.size() {
-            let mut sum = sums[row];
-            for column in row.saturating_sub(band.width)..row {
-                sum -= sums[column] * band.values[band.place(row, column)];
-            }
+            let (mut sum, (first, factors)) = (sums[row], band.left_of(row));
+            sums[first..].iter().zip(factors).for_each(|(known, &factor)| sum -= *known * factor);
             sums[row] = sum * (1.0 / band.values[band.place(row, row)]);
         }
         for row in (0..band.size()).rev() {
             let value = settle(row, sums[row] * (1.0 / band.values[band.place(row, row)]));
             sums[row] = value;
-            for column in row.saturating_sub(band.width)..row {
-                sums[column] -= value * band.values[band.place(row, column)];
-            }
+            let (first, factors) = band.left_of(row);
+            sums[first..].iter_mut().zip(factors).for_each(|(sum, &factor)| *sum -= value * factor);
         }
     }
 }

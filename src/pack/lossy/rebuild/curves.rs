@@ -58,13 +58,6 @@ impl Track {
             }
         }
     }
-
-    pub fn spline(&self, tolerance: f64) -> Option<Spline> {
-        match self {
-            Self::Spline(spline) => Some(spline.clone()),
-            _ => trace(|t| Some(self.point(t)), 1, tolerance),
-        }
-    }
 }
 
 pub fn round(bow: &Bow, [start, end]: [Vec3; 2]) -> Option<Round> {

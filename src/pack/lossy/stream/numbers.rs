@@ -36,7 +36,7 @@ impl<T: Clone + PartialEq> Recent<T> {
 
     pub fn note(&mut self, value: T) {
         let known = self.0.iter().position(|known| *known == value);
-        if let Some(at) = known.or((self.0.len() == Self::LENGTH).then(|| Self::LENGTH - 1)) {
+        if let Some(at) = known.or((self.0.len() == Self::LENGTH).then_some(Self::LENGTH - 1)) {
             self.0.remove(at);
         }
         self.0.insert(0, value);

@@ -276,10 +276,9 @@ impl Stream<'_> {
         let count = outline.loops.get(outer)?.len();
         let first = self.index(17, key!(outline.kind, count.min(5)), given.map(|corners| corners.first));
         let (mut lengths, mut left) = ([0; 4], count);
-        for rail in 0..3 {
-            lengths[rail] =
-                self.index(18, key!(rail, left.min(6)), given.map(|corners| corners.lengths[rail]));
-            left = left.checked_sub(lengths[rail])?;
+        for (rail, length) in lengths[..3].iter_mut().enumerate() {
+            *length = self.index(18, key!(rail, left.min(6)), given.map(|corners| corners.lengths[rail]));
+            left = left.checked_sub(*length)?;
         }
         lengths[3] = left;
         (first < count).then_some(Corners { outer, first, lengths })

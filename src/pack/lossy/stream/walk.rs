@@ -422,7 +422,7 @@ impl Stream<'_> {
                 3,
                 wanted.map(|(_, edge)| kind_of(&edge.curve)),
             );
-            for at in 0..2 {
+            for (at, end) in ends.iter_mut().enumerate() {
                 let last = walk.shape.vertices.len().checked_sub(1);
                 let contexts = self.contexts(key!(3, at, kind), 0);
                 let same = last.filter(|&last| {
@@ -434,7 +434,7 @@ impl Stream<'_> {
                 });
                 let base = last.map_or(self.last_start, |last| walk.shape.vertices[last]);
                 let setting = Setting { base, kind: key!(10, at, kind), ..Setting::default() };
-                ends[at] = same.or_else(|| {
+                *end = same.or_else(|| {
                     Some(walk.add_vertex(
                         self.point(&setting, wanted.map(|(shape, edge)| shape.vertices[edge.ends[at]]))?,
                     ))

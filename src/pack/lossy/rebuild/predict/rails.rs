@@ -27,11 +27,19 @@ pub struct Rail<'a> {
 impl<'a> Rail<'a> {
     /// Each side comes with its number in the face.
     pub fn new(boundary: &Boundary<'a>, sides: &[(usize, Side)], ends: [Vec3; 2]) -> Option<Self> {
+        let tracks = sides.iter().map(|&(number, side)| Some((number, boundary.track(side)?, side.reversed)));
+        Some(Self::along(tracks.collect::<Option<_>>()?, ends))
+    }
+
+    pub fn of(track: &'a Track) -> Self {
+        Self::along(vec![(0, track, false)], [track.point(0.0), track.point(1.0)])
+    }
+
+    fn along(tracks: Vec<(usize, &'a Track, bool)>, ends: [Vec3; 2]) -> Self {
         let (mut strides, mut reached) = (Vec::new(), 0.0);
-        for &(number, side) in sides {
-            let track = boundary.track(side)?;
+        for (number, track, reversed) in tracks {
             let mut cuts = subdivided(&track.cuts(), if matches!(track, Track::Spline(_)) { 2 } else { 1 });
-            if side.reversed {
+            if reversed {
                 cuts.reverse();
             }
             for range in cuts.windows(2) {
@@ -51,7 +59,7 @@ impl<'a> Rail<'a> {
                 }));
             }
         }
-        Some(Self { ends, strides })
+        Self { ends, strides }
     }
 
     /// The point at a share of the length, and its side's number. A rail without sides is one point.

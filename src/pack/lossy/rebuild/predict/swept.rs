@@ -2,6 +2,7 @@
 
 use std::f64::consts::FRAC_1_SQRT_2;
 
+use super::rails::Rail;
 use super::{Boundary, turned};
 use crate::pack::lossy::coded::{Along, Axis, Profile};
 use crate::pack::lossy::rebuild::carrier::Carrier;
@@ -10,11 +11,17 @@ use crate::pack::lossy::rebuild::net::Net;
 use crate::pack::lossy::rebuild::spline::{Basis, Spline, projected, trace};
 use crate::pack::lossy::rebuild::{Vec3, direction, point, track};
 
+/// Its parameter is its length, since readers integrate over a swept surface with no regard for its knots.
 fn profile(boundary: &Boundary, profile: &Profile) -> Option<Spline> {
-    let fineness = boundary.fineness();
+    let by_length = |track: &Track| {
+        let rail = Rail::of(track);
+        trace(|share| Some(rail.point(share)), 2, boundary.fineness())
+    };
     match profile {
-        Profile::Side(index) => boundary.track(boundary.face.sides().nth(*index)?)?.spline(fineness),
-        Profile::Own(ends, curve) => track(curve, ends.map(point), [None; 2], fineness)?.spline(fineness),
+        Profile::Side(index) => by_length(boundary.track(boundary.face.sides().nth(*index)?)?),
+        Profile::Own(ends, curve) => {
+            by_length(&track(curve, ends.map(point), [None; 2], boundary.fineness())?)
+        }
     }
 }
 
@@ -46,8 +53,7 @@ pub fn revolution(boundary: &Boundary, of: &Profile, axis: Axis) -> Option<Carri
         let (at, _) = spindle.polar(point);
         spindle.origin + spindle.seam * at.x + spindle.axis * at.y
     };
-    let fineness = boundary.fineness();
-    let profile = trace(|t| Some(onto_seam(given.point(t))), given.basis.breaks().len() - 1, fineness)?;
+    let profile = trace(|t| Some(onto_seam(given.point(t))), 2, boundary.fineness())?;
     let aside = spindle.axis.cross(&spindle.seam);
     let circle = [(1, 0), (1, 1), (0, 1), (-1, 1), (-1, 0), (-1, -1), (0, -1), (1, -1), (1, 0)];
     let rows = profile.controls.iter().flat_map(|control| {
