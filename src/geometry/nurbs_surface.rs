@@ -72,7 +72,7 @@ impl NurbsSurface {
         Self { rows: self.rows.transposed(self.u_knots.clone()), u_knots: self.rows.knots.clone() }
     }
 
-    fn along<T>(&mut self, direction: usize, change: impl FnOnce(&mut Spline) -> T) -> T {
+    pub(super) fn along<T>(&mut self, direction: usize, change: impl FnOnce(&mut Spline) -> T) -> T {
         if direction == 1 {
             return change(&mut self.rows);
         }

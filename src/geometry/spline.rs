@@ -2,7 +2,7 @@
 
 use nalgebra::Vector4;
 
-use super::{Interval, Knots, SplineError, Vec3};
+use super::{Bounds, Interval, Knots, SplineError, Vec3};
 
 /// A control point. `point` is not multiplied by `weight`.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -41,6 +41,16 @@ impl Control {
             .iter()
             .position(|control| !control.is_valid())
             .map_or(Ok(()), |at| Err(SplineError::Control(at + 1)))
+    }
+
+    /// Whether a clamped net in rows of `width` ends where it starts: along its rows, and across them.
+    pub(crate) fn closures(controls: &[Self], width: usize) -> [bool; 2] {
+        let size = Bounds::of(controls.iter().map(|control| control.point)).diagonal();
+        let meet = |(a, b): (&Self, &Self)| (a.point - b.point).norm() <= 1e-12 * size;
+        [
+            controls.chunks(width).all(|row| meet((&row[0], &row[width - 1]))),
+            controls[controls.len() - width..].iter().zip(controls).all(meet),
+        ]
     }
 
     pub(super) fn any_rational(controls: &[Self]) -> bool {

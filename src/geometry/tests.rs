@@ -112,6 +112,29 @@ proptest! {
     }
 
     #[test]
+    fn a_warp_keeps_each_point_of_a_curve(curve in curve(), c in 0.3..3.0, a in -0.8..0.8) {
+        let (domain, clamped) = (curve.domain(), curve.clamped());
+        for (warp, factor) in [(Warp::RationalLinear(c), 1), (Warp::Quadratic(a), 2)] {
+            let changed = curve.warped(warp);
+            prop_assert_eq!((changed.domain(), changed.knots().degree()), (domain, factor * curve.knots().degree()));
+            prop_assert!(factor == 2 || changed.controls().len() == clamped.controls().len());
+            for t in domain.divide(40) {
+                prop_assert!((changed.point(warp.new_parameter(domain, t)) - curve.point(t)).norm() < 1e-9);
+            }
+        }
+    }
+
+    #[test]
+    fn a_warp_keeps_each_point_of_a_surface(surface in nurbs_surface(), c in 0.3..3.0, a in -0.8..0.8) {
+        let ([in_u, in_v], [first, second]) = (surface.domain(), [Warp::Quadratic(a), Warp::RationalLinear(c)]);
+        let changed = surface.warped(0, first).warped(1, second);
+        for (u, v) in in_u.divide(6).flat_map(|u| in_v.divide(6).map(move |v| (u, v))) {
+            let moved = Uv::new(first.new_parameter(in_u, u), second.new_parameter(in_v, v));
+            prop_assert!((changed.jet::<0>(moved).point - surface.jet::<0>(Uv::new(u, v)).point).norm() < 1e-9);
+        }
+    }
+
+    #[test]
     fn removal_holds_its_tolerance(curve in curve(), tolerance in 0.1..80.0) {
         for (knot, _) in curve.knots().distinct() {
             let mut changed = curve.clone();
