@@ -58,14 +58,36 @@ pub struct Sourced<T> {
     pub entity: Entity,
     /// Whether the entity is a B-spline, which another B-spline can be written over.
     pub writable: bool,
+    /// Whether the entity is of another kind, and a B-spline can be written in its place.
+    pub recastable: bool,
+    /// Whether it is a line, a plane or a cylinder whose origin can be written elsewhere on it.
+    pub movable: bool,
+    /// Whether the file relies on which parameter each point has, as trims and sweeps do.
+    pub pinned: bool,
     /// Whether it lies among a surface's parameters, not in space.
     pub parametric: bool,
     pub edited: bool,
+    /// How far the origin of a movable one is from where the file has it.
+    pub slid: Vec3,
 }
 
 impl<T> Sourced<T> {
     pub fn new(geometry: T, entity: Entity) -> Self {
-        Self { geometry: Arc::new(geometry), entity, writable: false, parametric: false, edited: false }
+        Self::shared(Arc::new(geometry), entity)
+    }
+
+    pub(crate) fn shared(geometry: Arc<T>, entity: Entity) -> Self {
+        Self {
+            geometry,
+            entity,
+            writable: false,
+            recastable: false,
+            movable: false,
+            pinned: false,
+            parametric: false,
+            edited: false,
+            slid: Vec3::zeros(),
+        }
     }
 
     pub fn replace(&mut self, geometry: T) {

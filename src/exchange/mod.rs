@@ -164,6 +164,11 @@ impl CadFile {
     }
 }
 
+/// `number` with fifteen digits, if that `serves` as well. It hides the rounding errors of a change of units.
+fn shortened(number: f64, serves: impl Fn(f64) -> bool) -> f64 {
+    format!("{number:.14e}").parse().ok().filter(|&short| serves(short)).unwrap_or(number)
+}
+
 /// A CAD system's name and its translator's, each once.
 fn join_names(system: String, translator: String) -> String {
     match (translator.contains(&system), system.contains(&translator)) {

@@ -1,190 +1,128 @@
-//! Stamps: a keyed message in knots that are inserted into a part's B-splines. The shape stays exact.
+//! Stamps: a keyed message that is hidden in how a part's shape is written down.
 
+mod code;
+mod compose;
+mod dct;
+mod elevate;
+mod fingerprint;
+mod hosts;
 mod key;
 mod knots;
-mod payload;
-
-use std::collections::BTreeMap;
+mod method;
+mod modulate;
+mod origins;
+mod packet;
+mod recover;
+mod reparameterize;
+mod sealed;
+mod shuffle;
+mod spline;
+mod spread;
+mod twins;
+mod uses;
 
 pub use key::{Key, KeyError};
-use payload::Coder;
-pub use payload::MAX_MESSAGE_BYTES;
+pub use method::Method;
+pub use reparameterize::{Seals, check_seals};
+pub use sealed::MAX_MESSAGE_BYTES;
+pub(crate) use sealed::Sealed;
+pub use spread::capacity;
+pub(crate) use spread::spread;
 
-use crate::brep::{CurveId, Entity, Model, SurfaceId};
-use crate::geometry::{Curve, Interval, Knots, Surface};
-
-/// Each packet is written this often, where there are carriers enough to keep the copies apart.
-const COPIES: usize = 3;
+use crate::Length;
+use crate::brep::Model;
 
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
 #[non_exhaustive]
 pub enum Error {
     #[error("a message is 1 to {MAX_MESSAGE_BYTES} bytes long, not {0}")]
     MessageLength(usize),
-    #[error("no room for a stamp: the message needs {needed} packets, and the part's B-splines hold {room}")]
-    NoRoom { needed: usize, room: usize },
+    #[error("no room for a stamp: the message is {length} bytes long, and the part's capacity is {capacity}")]
+    NoRoom { length: usize, capacity: usize },
     #[error("the part already carries a stamp under this key: stamp the original")]
     AlreadyStamped,
+    #[error("the method `{0}` changes the shape: give it a tolerance")]
+    NeedsTolerance(Method),
+    #[error("the method `{0}` keeps the shape, and takes no tolerance")]
+    TakesNoTolerance(Method),
 }
 
 /// What a stamp changed.
-#[derive(Clone, Debug, PartialEq, Eq, serde::Serialize)]
+#[derive(Clone, Debug, Default, PartialEq, serde::Serialize)]
 #[non_exhaustive]
 pub struct Stamped {
-    /// The curves and surfaces that were given knots.
+    /// The curves, and the directions of surfaces, that were changed.
     pub carriers: usize,
+    /// Those of them that were made B-splines for the purpose.
+    pub made: usize,
+    /// Those of them whose origin was moved.
+    pub origins: usize,
+    /// The knots that were inserted to hold the message.
     pub knots: usize,
-    /// How often the whole message was written.
+    /// How many times over the carriers hold the message.
     pub copies: usize,
+    /// No point moved by more than this many millimetres, but for rounding.
+    pub moved_at_most: f64,
 }
 
-#[derive(Clone, Copy)]
-enum Target {
-    Curve(CurveId),
-    Surface(SurfaceId, usize),
-}
-
-/// One knot vector of the file.
-struct Carrier {
-    /// Every copy of it in the model.
-    targets: Vec<Target>,
-    /// 0 is best. Other systems rebuild parameter-space curves, and split splines of degree 1 at their knots.
-    rank: u8,
-    /// The control points that one more knot adds.
-    cost: usize,
-    /// Widest first.
-    spans: Vec<Interval>,
-    packets: Vec<u64>,
-}
-
-impl Carrier {
-    fn room(&self) -> usize {
-        self.spans.iter().map(|&span| knots::room(span)).sum()
-    }
-
-    fn new_knots(&self) -> Vec<f64> {
-        let mut shares = vec![Vec::new(); self.spans.len().min(self.packets.len())];
-        for &packet in &self.packets {
-            let spare = |at: usize| knots::room(self.spans[at]) as f64 / (shares[at].len() + 1) as f64;
-            if let Some(at) = (0..shares.len()).max_by(|&a, &b| spare(a).total_cmp(&spare(b))) {
-                shares[at].push(packet);
-            }
-        }
-        let used = self.spans.iter().zip(shares).filter(|(_, packets)| !packets.is_empty());
-        used.flat_map(|(&span, packets)| knots::write(span, &packets)).collect()
-    }
-}
-
-/// The knot vectors of the model's B-splines.
-fn knot_vectors(model: &Model) -> impl Iterator<Item = (Target, &Knots)> {
-    let curves = model.curves.iter().filter_map(|(id, curve)| match &*curve.geometry {
-        Curve::Nurbs(nurbs) => Some((Target::Curve(id), nurbs.knots())),
-        _ => None,
-    });
-    let surfaces = model.surfaces.iter().filter_map(|(id, surface)| match &*surface.geometry {
-        Surface::Nurbs(nurbs) => {
-            Some([0, 1].map(|direction| (Target::Surface(id, direction), nurbs.knots(direction))))
-        }
-        _ => None,
-    });
-    curves.chain(surfaces.flatten())
-}
-
-/// Those with room, best first.
-fn carriers(model: &Model) -> Vec<Carrier> {
-    let mut carriers = BTreeMap::<(Entity, usize), Carrier>::new();
-    for (target, knots) in knot_vectors(model) {
-        let (entity, direction, writable, parametric, cost) = match target {
-            Target::Curve(id) => {
-                (model.curves[id].entity, 0, model.curves[id].writable, model.curves[id].parametric, 1)
-            }
-            Target::Surface(id, direction) => {
-                let Surface::Nurbs(nurbs) = &*model.surfaces[id].geometry else { continue };
-                (
-                    model.surfaces[id].entity,
-                    direction,
-                    model.surfaces[id].writable,
-                    false,
-                    nurbs.knots(1 - direction).count(),
-                )
-            }
-        };
-        let new = || {
-            let mut spans: Vec<_> = Interval::between(&knots.breaks(knots.domain())).collect();
-            spans.sort_by_key(|&span| std::cmp::Reverse(knots::room(span)));
-            let rank = 2 * u8::from(knots.degree() == 1) + u8::from(parametric);
-            Carrier { targets: Vec::new(), rank, cost, spans, packets: Vec::new() }
-        };
-        if writable {
-            carriers.entry((entity, direction)).or_insert_with(new).targets.push(target);
-        }
-    }
-    let mut carriers: Vec<_> = carriers.into_values().filter(|carrier| carrier.room() > 0).collect();
-    carriers.sort_by_key(|carrier| carrier.rank);
-    carriers
-}
-
-/// Writes `message` into the model. On an error the model is unchanged.
+/// Writes `message` into the model by the default method, which keeps the shape exactly.
+///
+/// On an error the model is unchanged.
 pub fn stamp(model: &mut Model, key: &Key, message: &str) -> Result<Stamped, Error> {
-    if !(1..=MAX_MESSAGE_BYTES).contains(&message.len()) {
-        return Err(Error::MessageLength(message.len()));
-    } else if read_stamp(model, key).is_some() {
+    stamp_by(model, key, message, Method::default(), None)
+}
+
+/// As [`stamp`], by any method. Those that change the shape need a `tolerance`, and the others refuse one.
+pub fn stamp_by(
+    model: &mut Model,
+    key: &Key,
+    message: &str,
+    method: Method,
+    tolerance: Option<Length>,
+) -> Result<Stamped, Error> {
+    method.check(tolerance)?;
+    let sealed = Sealed::new(key, message)?;
+    if method != Method::Reparameterize && read_stamp(model, key).is_some() {
         return Err(Error::AlreadyStamped);
     }
-    let (packets, mut carriers) = (Coder::new(key).packets(message.as_bytes()), carriers(model));
-    let room_within =
-        |rank: u8| carriers.iter().filter(|carrier| carrier.rank <= rank).map(Carrier::room).sum::<usize>();
-    let rank = (0..4).find(|&rank| room_within(rank) >= packets.len());
-    let rank = rank.ok_or_else(|| Error::NoRoom { needed: packets.len(), room: room_within(u8::MAX) })?;
-    carriers.retain(|carrier| carrier.rank <= rank);
-
-    // The cheaper half, in file order, so that the stamp is spread over the part and adds few bytes.
-    let copies = (carriers.len() / packets.len()).clamp(1, COPIES);
-    let total = copies * packets.len();
-    let mut costs: Vec<_> = carriers.iter().map(|carrier| carrier.cost).collect();
-    costs.sort_unstable();
-    let dearest = costs[(costs.len() / 2).max(total).min(costs.len()) - 1];
-    carriers.retain(|carrier| carrier.cost <= dearest);
-    let mut chosen: Vec<_> = carriers
-        .iter_mut()
-        .step_by((costs.partition_point(|&cost| cost <= dearest) / total).max(1))
-        .collect();
-
-    let mut waiting = packets.iter().cycle().take(total).peekable();
-    while waiting.peek().is_some() {
-        for carrier in chosen.iter_mut().filter(|carrier| carrier.packets.len() < carrier.room()) {
-            carrier.packets.extend(waiting.next());
-        }
-    }
-    let mut stamped = Stamped { carriers: 0, knots: 0, copies };
-    for carrier in chosen.into_iter().filter(|carrier| !carrier.packets.is_empty()) {
-        let knots = carrier.new_knots();
-        carrier.targets.iter().for_each(|&target| insert(model, target, &knots));
-        stamped.carriers += 1;
-        stamped.knots += knots.len();
-    }
-    Ok(stamped)
-}
-
-fn insert(model: &mut Model, target: Target, knots: &[f64]) {
-    match target {
-        Target::Curve(id) => {
-            if let Curve::Nurbs(mut nurbs) = Curve::clone(&model.curves[id].geometry) {
-                nurbs.insert_knots(knots);
-                model.curves[id].replace(Curve::Nurbs(nurbs));
-            }
-        }
-        Target::Surface(id, direction) => {
-            if let Surface::Nurbs(mut nurbs) = Surface::clone(&model.surfaces[id].geometry) {
-                nurbs.insert_knots(direction, knots);
-                model.surfaces[id].replace(Surface::Nurbs(nurbs));
-            }
+    let tolerance = tolerance.map_or(0.0, |tolerance| tolerance.of(diagonal(model)));
+    let enlargement = || model.placements().map(|(_, placement)| placement.scale()).fold(1.0, f64::max);
+    match method {
+        Method::Insert => spread(model, &sealed),
+        Method::Reparameterize => reparameterize::write(model, key, message),
+        Method::Elevate => elevate::write(model, &sealed),
+        Method::Compose => compose::write(model, &sealed),
+        Method::Modulate | Method::Dct => {
+            let write = if method == Method::Dct { dct::write } else { modulate::write };
+            let enlargement = enlargement();
+            let stamped = write(model, &sealed, tolerance / enlargement)?;
+            Ok(Stamped { moved_at_most: stamped.moved_at_most * enlargement, ..stamped })
         }
     }
 }
 
-/// The message that was stamped with this key, if there is one.
+/// Of the box round the placed faces and free curves.
+fn diagonal(model: &Model) -> f64 {
+    let wires = model.placements().flat_map(|(part, placement)| {
+        let stretches = model.parts[part].wires.iter().flat_map(|wire| &wire.stretches);
+        stretches.map(move |&stretch| model.segment(stretch).rough_bounds().transformed(&placement))
+    });
+    wires.chain(model.measure().bounds).reduce(|a, b| a.union(b)).map_or(0.0, |bounds| bounds.diagonal())
+}
+
+/// The message that was stamped with this key, by a method that needs no original.
 pub fn read_stamp(model: &Model, key: &Key) -> Option<String> {
-    let candidates = knot_vectors(model).flat_map(|(_, knots)| knots::read(knots));
-    String::from_utf8(Coder::new(key).message(candidates)?).ok()
+    let locator = sealed::locator(key);
+    [spread::read, modulate::read].iter().find_map(|read| recover::message(read(model, locator), key))
+}
+
+/// The message that was stamped on `original` with this key, by a method that is read by comparing the two.
+///
+/// They must lie in the same place.
+pub fn read_against(model: &Model, original: &Model, key: &Key) -> Option<String> {
+    let locator = sealed::locator(key);
+    reparameterize::read(model, original, key).or_else(|| {
+        let mut readers = [elevate::read, compose::read, dct::read].into_iter();
+        readers.find_map(|read| recover::message(read(model, original, locator), key))
+    })
 }

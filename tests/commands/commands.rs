@@ -84,10 +84,10 @@ fn a_stamp_is_read_back_with_the_key_alone() {
 #[test]
 fn stamp_refuses_a_stamped_part_and_one_without_room() {
     let folder = Folder::with_plate();
-    folder.write("line.igs", line("line"));
+    folder.write("dot.igs", dot());
     folder.run("stamp plate.igs -o once.igs --key key --message a").exits(0);
     folder.run("stamp once.igs -o out/x.igs --key key --message b").exits(3).logs("already carries");
-    folder.run("stamp line.igs -o out/x.igs --key key --message b").exits(3).logs("no room");
+    folder.run("stamp dot.igs -o out/x.igs --key key --message b").exits(3).logs("no room");
     assert!(folder.files("out").is_empty());
 }
 

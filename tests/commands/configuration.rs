@@ -29,7 +29,7 @@ fn each_mistake_gets_its_line_and_a_way_out() {
         ("'out'", "'out'\n[[stage]]\nkind = 'pack'", 7, "packed already"),
         ("'pack'", "'stamp'\nkey = 'key'", 3, "`message` is missing"),
         ("'pack'", "'stamp'\nkey = 'key'\nmessage = 42", 6, "text in quotes"),
-        ("'pack'", "'stamp'\nkey = 'key'\nmessage = ''", 6, "1 to 89 bytes"),
+        ("'pack'", "'stamp'\nkey = 'key'\nmessage = ''", 6, "1 to 64 bytes"),
         ("'pack'\noutput = 'out'", "'info'\nmeasure = 'yes'", 5, "true or false"),
         ("'pack'\noutput = 'out'", "'verify'", 4, "give `original`"),
         ("'pack'\noutput = 'out'", "'verify'\nkey = 'key'\ntolerance = '0,5'", 6, "0.01mm"),

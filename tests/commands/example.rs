@@ -91,11 +91,11 @@ fn the_number_of_jobs_changes_no_byte() {
 fn a_bad_file_fails_alone_and_a_part_without_room_goes_on() {
     let folder = example();
     folder.write("other/a-cut.igs", cut_plate());
-    folder.write("other/line.igs", line("line"));
+    folder.write("other/dot.igs", dot());
     folder.write("other/plate.igs", plate());
     let ran = folder.run("run -i other --json").exits(3).logs("a-cut.igs").logs("goes on unstamped");
     assert_eq!(ran.column("status"), ["failed", "done", "done"]);
-    assert_eq!(folder.files("out/stamped"), ["line.igs", "plate.igs"]);
+    assert_eq!(folder.files("out/stamped"), ["dot.igs", "plate.igs"]);
     assert!(folder.text("out/report.json").contains("failed"));
     folder.run("run -i other").exits(3).prints("2 up to date, 1 failed");
 }

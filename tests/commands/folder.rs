@@ -25,6 +25,12 @@ pub fn cut_plate() -> Vec<u8> {
 }
 
 /// It has no room for a stamp.
+pub fn dot() -> Vec<u8> {
+    let mut drawing = Drawing::new("dot", Unit::Millimetre);
+    drawing.point(xyz(1.0, 0.0, 0.0));
+    drawing.finish()
+}
+
 pub fn line(product: &str) -> Vec<u8> {
     let mut drawing = Drawing::new(product, Unit::Millimetre);
     drawing.line(xyz(0.0, 0.0, 0.0), xyz(1.0, 0.0, 0.0));

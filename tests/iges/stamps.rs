@@ -1,3 +1,4 @@
+use brepress::geometry::{Curve, Surface};
 use brepress::verify::compare;
 use brepress::watermark::{Error, MAX_MESSAGE_BYTES, read_stamp, stamp};
 use brepress_fixtures::{Spline, catalogue};
@@ -49,15 +50,21 @@ fn a_stamp_outlives_rounding_to_nine_digits() {
 }
 
 #[test]
-fn a_stamp_leaves_every_point_at_its_parameter() {
+fn a_stamp_leaves_every_point_at_its_parameter_where_no_origin_moves() {
     for sample in catalogue() {
         let (before, after) = (read(&sample.bytes), read(&stamped(&sample.bytes, "R-1")));
         for (old, new) in before.curves.values().zip(after.curves.values()) {
+            if matches!(*new.geometry, Curve::Line { .. }) {
+                continue;
+            }
             for t in (0..=20).map(|step| f64::from(step) / 20.0) {
                 assert_within((old.geometry.point(t) - new.geometry.point(t)).norm(), 0.0, 1e-11);
             }
         }
         for (old, new) in before.surfaces.values().zip(after.surfaces.values()) {
+            if matches!(*new.geometry, Surface::Plane(_) | Surface::Cylinder { .. }) {
+                continue;
+            }
             for uv in (0..49).map(|step| [step % 7, step / 7].map(|at| f64::from(at) / 6.0).into()) {
                 assert_within((old.geometry.point(uv) - new.geometry.point(uv)).norm(), 0.0, 1e-11);
             }
@@ -77,11 +84,24 @@ fn a_periodic_spline_is_stamped_without_opening() {
 
 #[test]
 fn a_part_without_room_is_refused_and_left_alone() {
+    let bytes = draw(|drawing| drawing.point(X));
+    let mut file = open(&bytes);
+    assert_eq!(stamp(&mut file.model, &key(1), "R-1"), Err(Error::NoRoom { length: 3, capacity: 0 }));
+    assert!(file.into_bytes().unwrap() == bytes);
+}
+
+#[test]
+fn a_lone_sphere_and_a_spline_with_large_knots_take_a_stamp() {
     let narrow = Spline { knots: [[1000.0; 4], [1001.0; 4]].concat(), ..wave() };
-    for bytes in [draw(|drawing| analytic(drawing, 196, &[1.0])), draw(|drawing| drawing.spline(&narrow))] {
-        let mut file = open(&bytes);
-        assert_eq!(stamp(&mut file.model, &key(1), "R-1"), Err(Error::NoRoom { needed: 4, room: 0 }));
-        assert!(file.into_bytes().unwrap() == bytes);
+    let sphere = draw(|drawing| {
+        let centre = drawing.point(X);
+        let centre = drawing.child(centre);
+        drawing.entity(196, 0, [centre, 1.0.into()])
+    });
+    for bytes in [sphere, draw(|drawing| drawing.spline(&narrow))] {
+        let written = stamped(&bytes, "R-1");
+        assert_eq!(message(&written).as_deref(), Some("R-1"));
+        assert!(compare(&read(&written), &read(&bytes), None).unwrap().max_deviation.unwrap() < 1e-8);
     }
 }
 

@@ -5,7 +5,7 @@ use brepress::exchange::CadFile;
 use brepress::geometry::{Curve, Segment, Surface, Transform};
 use brepress::watermark::stamp;
 use brepress_fixtures::{Drawing, Unit, xyz};
-use brepress_iges::{Document, EntityId, Value};
+use brepress_iges::{Directory, Document, EntityId, Value};
 
 use crate::shapes::*;
 use crate::support::*;
@@ -55,11 +55,13 @@ fn every_other_entity_keeps_its_parameters_and_its_directory_entry() {
             [bytes, file.into_bytes().unwrap()].map(|bytes| Document::from_bytes(bytes).unwrap());
         assert_eq!((before.global(), before.ids().len()), (after.global(), after.ids().len()));
         assert!(after.warnings().is_empty());
-        assert!(before.ids().all(|id| before.directory(id) == after.directory(id)));
+        let entry = |document: &Document, id| Directory { kind: 0, ..document.directory(id).clone() };
+        assert!(before.ids().all(|id| entry(&before, id) == entry(&after, id)));
         let changed: Vec<_> =
             before.ids().filter(|&id| before.parameters(id).rest() != after.parameters(id).rest()).collect();
         assert!((1..=carriers).contains(&changed.len()));
-        assert!(changed.iter().all(|&id| matches!(before.directory(id).kind, 126 | 128)));
+        assert!(changed.iter().all(|&id| matches!(after.directory(id).kind, 116 | 126 | 128)));
+        assert!(before.ids().all(|id| changed.contains(&id) || before.directory(id) == after.directory(id)));
     }
 }
 
@@ -130,8 +132,11 @@ fn a_shared_entity_whose_weights_changed_in_one_use_only_is_refused() {
 }
 
 #[test]
-fn only_a_spline_is_written_over() {
-    let mut file = open(&draw(|drawing| drawing.line(ORIGIN, X)));
+fn no_spline_is_written_over_an_axis() {
+    let mut file = open(&draw(|drawing| {
+        let (axis, profile) = (drawing.line(ORIGIN, Z), drawing.line(X, X + Z));
+        drawing.revolution(axis, profile, 1.0)
+    }));
     let id = file.model.curves.ids().next().unwrap();
     file.model.curves[id].replace(Curve::Nurbs(Segment::line(ORIGIN, Y).to_nurbs(1e-9)));
     assert_says(&[file.into_bytes().unwrap_err().to_string()], "entity D1 (type 110");

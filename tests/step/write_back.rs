@@ -3,7 +3,7 @@ use std::collections::BTreeSet;
 use brepress::exchange::Target;
 use brepress::geometry::Surface;
 use brepress::verify::{Verdict, compare};
-use brepress::watermark::{self, read_stamp, stamp};
+use brepress::watermark::read_stamp;
 use brepress_fixtures::{Id, Script};
 
 use crate::common::*;
@@ -42,7 +42,11 @@ fn a_stamp_rewrites_its_spline_and_keeps_tolerances_colours_and_unknown_entities
     let original = script(annotated);
     let release = stamped(&original, "R-0042");
     let lost: Vec<_> = lines(&original).difference(&lines(&release)).copied().collect();
-    assert!(matches!(lost[..], [only] if only.contains("B_SPLINE_SURFACE")), "{lost:?}");
+    assert!(lost.iter().any(|line| line.contains("B_SPLINE_SURFACE")));
+    assert!(
+        lost.iter().all(|line| line.contains("B_SPLINE_SURFACE") || line.contains("CARTESIAN_POINT")),
+        "{lost:?}"
+    );
     for kind in ["CYLINDRICITY_TOLERANCE", "!VENDOR_NOTE"] {
         assert_eq!(open(&release).header().extras.get(kind), Some(&1), "{kind}");
     }
@@ -97,12 +101,6 @@ fn a_spline_that_two_contexts_share_is_stamped_once() {
     let release = stamped(&original, "R-0042");
     assert_eq!(message(&release).as_deref(), Some("R-0042"));
     assert_eq!(compare(&read(&release), &read(&original), None).unwrap().verdict, Verdict::SameShape);
-}
-
-#[test]
-fn a_part_with_no_spline_has_no_room() {
-    let refused = stamp(&mut read(&solid(can)), &key(1), "R-0042");
-    assert!(matches!(refused, Err(watermark::Error::NoRoom { room: 0, .. })));
 }
 
 #[test]

@@ -77,6 +77,7 @@ pub struct Directory {
 /// The column numbers, from 0, of the fields that a rewrite changes.
 pub(crate) const FIRST_LINE_FIELD: usize = 1;
 pub(crate) const LINE_COUNT_FIELD: usize = 3;
+pub(crate) const FORM_FIELD: usize = 4;
 
 impl Directory {
     /// An independent entity of type `kind`, with every other field at its default.
@@ -117,7 +118,7 @@ impl Directory {
         label[..field(second, 7).len()].copy_from_slice(field(second, 7));
         let directory = Self {
             kind: kind as u32,
-            form: strict(second, 4, "form number")?,
+            form: strict(second, FORM_FIELD, "form number")?,
             structure: loose(first, 2),
             font: loose(first, 3),
             level: loose(first, 4),

@@ -136,6 +136,15 @@ impl Document {
         Ok(())
     }
 
+    /// As [`Self::replace`], and the entity becomes one of type `kind`. If that is a change, its form becomes 0.
+    pub fn recast(&mut self, id: EntityId, kind: u32, values: &[Value]) -> Result<(), Error> {
+        let old = self.directory(id).clone();
+        if kind != old.kind {
+            self.entries[id.index()].directory = Directory { kind, form: 0, ..old.clone() };
+        }
+        self.replace(id, values).inspect_err(|_| self.entries[id.index()].directory = old)
+    }
+
     /// Writes the bytes that were read. Once a record is replaced, lines are numbered and counted afresh.
     pub fn write(&self, out: impl Write) -> Result<(), Error> {
         if self.replaced.is_empty() {

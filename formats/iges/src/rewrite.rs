@@ -1,8 +1,8 @@
 //! The text of a document with replaced records. Other lines keep their data, and get new numbers.
 
-use crate::directory::{FIRST_LINE_FIELD, LINE_COUNT_FIELD};
+use crate::directory::{FIRST_LINE_FIELD, FORM_FIELD, LINE_COUNT_FIELD, field};
 use crate::layout::LineWriter;
-use crate::line::{DATA_WIDTH, FIELD_WIDTH, Line, PARAMETER_WIDTH, Section, join};
+use crate::line::{DATA_WIDTH, FIELD_WIDTH, Line, PARAMETER_WIDTH, Section, integer_field, join};
 use crate::{Document, EntityId, Error, source};
 
 pub(crate) fn patched_text(document: &Document) -> Result<Vec<u8>, Error> {
@@ -24,8 +24,16 @@ pub(crate) fn patched_text(document: &Document) -> Result<Vec<u8>, Error> {
         let mut data = Vec::with_capacity(DATA_WIDTH);
         join(&mut data, line.data, DATA_WIDTH);
         if let Some(extent) = extents[index / 2] {
-            let start = FIELD_WIDTH * [FIRST_LINE_FIELD, LINE_COUNT_FIELD][index % 2];
-            data[start..start + FIELD_WIDTH].copy_from_slice(format!("{:8}", extent[index % 2]).as_bytes());
+            set_field(&mut data, [FIRST_LINE_FIELD, LINE_COUNT_FIELD][index % 2], extent[index % 2]);
+        }
+        let id = EntityId::from_index(index / 2);
+        if document.replaced.contains_key(&id) {
+            let directory = document.directory(id);
+            for &(at, number) in &[(0, directory.kind as i32), (FORM_FIELD, directory.form)][..=index % 2] {
+                if integer_field(field(&data, at)) != Some(number) {
+                    set_field(&mut data, at, number);
+                }
+            }
         }
         out.line(Section::Directory, &data)?;
     }
@@ -36,6 +44,10 @@ pub(crate) fn patched_text(document: &Document) -> Result<Vec<u8>, Error> {
     out.ending = trailer;
     out.terminate()?;
     Ok(out.text)
+}
+
+fn set_field(line: &mut [u8], index: usize, number: impl std::fmt::Display) {
+    line[index * FIELD_WIDTH..][..FIELD_WIDTH].copy_from_slice(format!("{number:8}").as_bytes());
 }
 
 /// Writes the Parameter section, and gives each entity's first line and line count.

@@ -62,6 +62,15 @@ impl Document {
         id
     }
 
+    /// How often the text that was read names each id, less its definition. Strings and comments count too.
+    pub fn mentions(&self) -> HashMap<EntityId, u32> {
+        let mut counts = HashMap::<EntityId, u32>::default();
+        for (id, _) in memchr::memchr_iter(b'#', &self.text).filter_map(|at| scan::id(&self.text, at).ok()) {
+            counts.entry(id).and_modify(|count| *count += 1).or_default();
+        }
+        counts
+    }
+
     fn spell(&mut self, id: EntityId, mut parts: Vec<Part>) -> (u32, Result<Vec<u8>, String>) {
         let mut record = Vec::new();
         let outcome = Layout::new(&mut record, &|_| self.charset()).record(Some(id), &mut parts);

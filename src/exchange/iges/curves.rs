@@ -34,8 +34,11 @@ impl Importer<'_> {
         Ok(())
     }
 
+    /// A curve that a surface or another curve is made from, by its parameter.
     pub fn segment(&mut self, id: EntityId, parent: Placement) -> Result<Segment, Problem> {
-        self.curve(id, parent).map(|stretch| self.model.segment(stretch))
+        let stretch = self.curve(id, parent)?;
+        self.model.curves[stretch.curve].pinned = true;
+        Ok(self.model.segment(stretch))
     }
 
     /// An entity as one curve.
@@ -53,6 +56,7 @@ impl Importer<'_> {
             102 => {
                 let mut parts = Vec::new();
                 self.stretches(id, parent, &mut parts)?;
+                parts.iter().for_each(|part| self.model.curves[part.curve].pinned = true);
                 if let [only] = parts[..]
                     && only.range.start == 0.0
                 {
@@ -77,8 +81,11 @@ impl Importer<'_> {
             _ => self.simple_curve(id, placement)?,
         };
         let writable = self.kind(id) == 126 && matches!(curve, Curve::Nurbs(_));
+        let is_cut = writable && range != curve.domain();
+        let recastable = matches!(self.kind(id), 100 | 104 | 106 | 110 | 112);
         let stretch = self.add_curve(id, Segment::new(curve, range), placement);
-        self.model.curves[stretch.curve].writable = writable;
+        let added = &mut self.model.curves[stretch.curve];
+        (added.writable, added.recastable, added.pinned) = (writable, recastable, is_cut);
         self.curves.insert((id, parent), stretch);
         Ok(stretch)
     }
@@ -90,13 +97,7 @@ impl Importer<'_> {
         placement: Placement,
     ) -> Stretch {
         self.placements.of_curves.push(placement.transform);
-        let sourced = Sourced {
-            geometry: curve,
-            entity: entity(id),
-            writable: false,
-            parametric: placement.parametric,
-            edited: false,
-        };
+        let sourced = Sourced { parametric: placement.parametric, ..Sourced::shared(curve, entity(id)) };
         Stretch { curve: self.model.curves.add(sourced), range }
     }
 

@@ -65,6 +65,10 @@ impl Importer<'_> {
             style = style.or(&self.style(base)?);
         }
         let Sheet { surface, trim_map, frame, reversed } = sheet;
+        if loops.iter().any(|boundary| !boundary.trims.is_empty()) {
+            let trimmed = &mut self.model.surfaces[surface];
+            (trimmed.movable, trimmed.pinned) = (false, true);
+        }
         let trim_map = self.map_for_bare_trims(id, base, &loops, trim_map);
         let (frame, clockwise) = (frame.filter(|_| outer.is_empty()), trim_map.mirrors());
         let style = style.or(inherited);

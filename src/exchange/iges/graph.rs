@@ -10,6 +10,7 @@ pub(super) struct Holders {
     pub geometry: bool,
     pub group: bool,
     pub definition: bool,
+    pub count: u8,
 }
 
 /// For each entity, what holds it. Pointers that form a cycle, or nest too deep, are an error.
@@ -27,6 +28,7 @@ pub(super) fn holders(document: &Document) -> Result<Vec<Holders>, Error> {
                     .place(id)
                     .error(format!("it points to {child}, which is not in the file")));
             };
+            holder.count = holder.count.saturating_add(1);
             match role(directory) {
                 Role::Group => holder.group = true,
                 Role::Definition => holder.definition = true,

@@ -60,6 +60,21 @@ pub(super) fn pass_over(
     match directory.kind {
         100 => walk.fields(".......")?,
         104 => walk.fields("...........")?,
+        106 => {
+            let width = [2, 3, 6][walk.record.integer()?.clamp(1, 3) as usize - 1];
+            let count = walk.record.count(width)?;
+            walk.record.skip(count * width + usize::from(width == 2));
+        }
+        112 => {
+            walk.record.skip(3);
+            let count = walk.record.count(13)?;
+            walk.record.skip(13 * (count + 1));
+        }
+        114 => {
+            walk.record.skip(2);
+            let [in_u, in_v] = [walk.record.count(1)? + 1, walk.record.count(1)? + 1];
+            walk.record.skip(in_u.saturating_mul(in_v).saturating_mul(48).saturating_add(in_u + in_v));
+        }
         108 => walk.fields("....*....")?,
         110 => walk.fields("......")?,
         116 => walk.fields("....")?,

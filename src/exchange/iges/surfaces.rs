@@ -53,7 +53,7 @@ impl Importer<'_> {
             118 => self.ruled(id, &mut record, placement)?,
             120 => self.revolution(id, &mut record, placement)?,
             122 => {
-                let profile = self.segment(record.pointer()?, placement)?;
+                let profile = self.profile(record.pointer()?, placement)?;
                 let (range, direction) =
                     (profile.range, transform.point(vector(&mut record)?) - profile.start());
                 self.close(record)?;
@@ -79,17 +79,40 @@ impl Importer<'_> {
         let mut trim_map = Transform::translation(shift.push(0.0));
         trim_map.linear.fixed_view_mut::<2, 2>(0, 0).copy_from(&linear);
         self.placements.of_surfaces.push(placement.transform);
+        let sourced = Sourced {
+            writable: self.kind(id) == 128,
+            recastable: !transform.mirrors()
+                && (self.kind(id) == 114 || (matches!(self.kind(id), 196 | 198) && self.owns_origin(id))),
+            movable: matches!(self.kind(id), 190 | 192) && self.owns_origin(id),
+            pinned: self.kind(id) == 128 && frame != surface.domain(),
+            ..Sourced::new(surface, entity(id))
+        };
         let sheet = Sheet {
-            surface: self
-                .model
-                .surfaces
-                .add(Sourced { writable: self.kind(id) == 128, ..Sourced::new(surface, entity(id)) }),
+            surface: self.model.surfaces.add(sourced),
             trim_map,
             frame: frame.iter().all(|range| range.is_finite()).then_some(frame),
             reversed: trim_map.mirrors() != transform.mirrors(),
         };
         self.sheets.insert((id, parent), sheet);
         Ok(sheet)
+    }
+
+    /// Whether the point that an analytic surface starts from serves it alone, and would be no shape without it.
+    fn owns_origin(&self, id: EntityId) -> bool {
+        self.document.parameters(id).pointer().is_ok_and(|point| {
+            let directory = self.document.directory(point);
+            self.holders[point.index()].count == 1
+                && directory.matrix == 0
+                && directory.status.is_physically_dependent()
+        })
+    }
+
+    /// The curve that a surface sweeps. An arc may give way to a B-spline, unless something trims the surface.
+    fn profile(&mut self, id: EntityId, parent: Placement) -> Result<Segment, Problem> {
+        let stretch = self.curve(id, parent)?;
+        let curve = &mut self.model.curves[stretch.curve];
+        curve.pinned |= curve.writable;
+        Ok(self.model.segment(stretch))
     }
 
     /// A 116 or a 123, in its parent's coordinates.
@@ -181,8 +204,9 @@ impl Importer<'_> {
         record: &mut Parameters,
         placement: Placement,
     ) -> Result<Built, Problem> {
-        let (line, profile) =
-            (self.segment(record.pointer()?, placement)?, self.segment(record.pointer()?, placement)?);
+        let axis = self.curve(record.pointer()?, placement)?;
+        self.model.curves[axis.curve].recastable = false;
+        let (line, profile) = (self.model.segment(axis), self.profile(record.pointer()?, placement)?);
         let (transform, start) = (self.transform(placement), record.real_or(0.0)?);
         let mut sweep = record.real_or(TAU)? - start;
         self.close(record.clone())?;
@@ -218,7 +242,9 @@ impl Importer<'_> {
         if !transform.is_similarity() {
             return Err(self.unusable(id, "its matrix distorts it"));
         }
-        let base = self.model.surfaces[surface].geometry.clone();
+        let base = &mut self.model.surfaces[surface];
+        (base.recastable, base.movable, base.pinned) = (false, false, true);
+        let base = base.geometry.clone();
         let middle = frame.map_or(Uv::zeros(), |[in_u, in_v]| Uv::new(in_u.middle(), in_v.middle()));
         let agreement = base.normal(middle).dot(&indicator);
         let against = if agreement.abs() > 1e-6 * indicator.norm() { agreement < 0.0 } else { reversed };

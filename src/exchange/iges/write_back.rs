@@ -1,12 +1,15 @@
-//! Writes edited B-splines over the entities that they came from.
+//! Writes edited B-splines and moved origins over the entities that they came from.
 
 use std::collections::{BTreeMap, HashMap};
 
 use brepress_iges::{Document, EntityId, Error, Place, Value};
 
 use super::Source;
+use super::importer::vector;
+use super::layout::pass_over;
 use super::splines::SplineRecord;
 use crate::brep::{Arena, Entity, Model, Sourced};
+use crate::exchange::shortened;
 use crate::geometry::{Bounds, Control, Curve, Knots, Surface, Transform, Vec3};
 
 /// One of the model's copies of an entity.
@@ -14,6 +17,7 @@ struct Copy {
     /// `None` if it is no longer a B-spline. It is clamped, as other readers need.
     spline: Option<(Vec<Knots>, Vec<Control>)>,
     placement: Transform,
+    recastable: bool,
 }
 
 fn clamped_curve(curve: &Curve) -> Option<(Vec<Knots>, Vec<Control>)> {
@@ -38,9 +42,13 @@ impl Source {
         let mut copies: BTreeMap<_, _> = entities.map(|entity| (entity, Vec::new())).collect();
         let transforms = &self.placements.transforms;
         for (curve, &placement) in model.curves.values().zip(&self.placements.of_curves) {
-            if let Some(copies) = copies.get_mut(&curve.entity).filter(|_| curve.writable || curve.edited) {
-                copies
-                    .push(Copy { spline: clamped_curve(&curve.geometry), placement: transforms[placement] });
+            let is_own = curve.writable || curve.recastable || curve.edited;
+            if let Some(copies) = copies.get_mut(&curve.entity).filter(|_| is_own) {
+                copies.push(Copy {
+                    spline: clamped_curve(&curve.geometry),
+                    placement: transforms[placement],
+                    recastable: curve.recastable,
+                });
             }
         }
         for (surface, &placement) in model.surfaces.values().zip(&self.placements.of_surfaces) {
@@ -48,41 +56,95 @@ impl Source {
                 copies.push(Copy {
                     spline: clamped_surface(&surface.geometry),
                     placement: transforms[placement],
+                    recastable: surface.recastable,
                 });
+            }
+            if surface.slid != Vec3::zeros() {
+                slide(&mut self.document, surface, &transforms[placement])?;
             }
         }
         for (entity, copies) in copies {
-            let Entity::Iges(pointer) = entity else { continue };
-            let id = self
-                .document
-                .resolve(pointer as i32)
-                .ok_or_else(|| Place::File.error(format!("{entity} is not in the file")))?;
-            let values = rewritten(&self.document, id, &copies)?;
-            self.document.replace(id, &values)?;
+            let id = find(&self.document, entity)?;
+            let (kind, values) = rewritten(&self.document, id, &copies)?;
+            self.document.recast(id, kind, &values)?;
         }
         self.document.to_bytes()
     }
 }
 
-/// The entity's new parameters. What follows its ranges stays.
-fn rewritten(document: &Document, id: EntityId, copies: &[Copy]) -> Result<Vec<Value>, Error> {
-    let (place, kind) = (document.place(id), document.directory(id).kind);
-    let (Some((knots, controls)), 126 | 128) = (copies.first().and_then(|copy| copy.spline.as_ref()), kind)
-    else {
-        return Err(place.error("only a B-spline can be written back, and only over a B-spline"));
+fn find(document: &Document, entity: Entity) -> Result<EntityId, Error> {
+    let id = if let Entity::Iges(pointer) = entity { document.resolve(pointer as i32) } else { None };
+    id.ok_or_else(|| Place::File.error(format!("{entity} is not in the file")))
+}
+
+fn undone(document: &Document, id: EntityId, placement: &Transform) -> Result<Transform, Error> {
+    placement.inverse().ok_or_else(|| document.place(id).error("its matrix cannot be undone"))
+}
+
+/// Moves the point that a 190 or a 192 starts from.
+fn slide(document: &mut Document, surface: &Sourced<Surface>, placement: &Transform) -> Result<(), Error> {
+    let id = find(document, surface.entity)?;
+    if !surface.movable {
+        return Err(document.place(id).error("its origin cannot be moved"));
+    }
+    let point = document.parameters(id).pointer()?;
+    let mut record = document.parameters(point);
+    let origin = vector(&mut record)? + undone(document, id, placement)?.vector(surface.slid);
+    let values = origin.iter().map(|&coordinate| Value::Real(coordinate));
+    document.replace(point, &values.chain(record.rest().iter().cloned()).collect::<Vec<_>>())
+}
+
+/// What a B-spline keeps of an entity of another type, and what follows its ranges: a curve's unused normal, then
+/// the entity's attachments.
+fn recast(
+    document: &Document,
+    id: EntityId,
+    (knots, controls): &(Vec<Knots>, Vec<Control>),
+) -> Result<(SplineRecord, Vec<Value>), Error> {
+    let (mut record, is_curve) = (document.parameters(id), knots.len() == 1);
+    let mut rest = vec![Value::Real(0.0); if is_curve { 3 } else { 0 }];
+    if pass_over(document.directory(id), &mut record, &mut Vec::new())? {
+        rest.extend_from_slice(record.rest());
+    }
+    let [in_u, in_v] = Control::closures(controls, knots[0].count());
+    let flags = if is_curve { &[false, in_u, true, false][..] } else { &[in_u, in_v, true, false, false] };
+    let flags = flags.iter().map(|&flag| flag.into()).collect();
+    Ok((
+        SplineRecord { flags, knots: Vec::new(), controls: Vec::new(), ranges: vec![None; knots.len()] },
+        rest,
+    ))
+}
+
+/// The entity's new type and parameters. What follows its ranges stays.
+fn rewritten(document: &Document, id: EntityId, copies: &[Copy]) -> Result<(u32, Vec<Value>), Error> {
+    let (place, was_spline) = (document.place(id), matches!(document.directory(id).kind, 126 | 128));
+    let first = copies.first().filter(|copy| was_spline || copy.recastable);
+    let Some(spline @ (knots, controls)) = first.and_then(|copy| copy.spline.as_ref()) else {
+        return Err(place.error("only a B-spline can be written back, and only where one may stand"));
     };
-    let mut record = document.parameters(id);
-    let mut old = SplineRecord::read(&mut record, knots.len())?;
+    let (mut old, rest) = if was_spline {
+        let mut record = document.parameters(id);
+        (SplineRecord::read(&mut record, knots.len())?, record.rest().to_vec())
+    } else {
+        recast(document, id, spline)?
+    };
 
     // Points that did not move keep their numbers, whatever rounding the way back would bring.
     let placement = copies[0].placement;
     let bits = |point: Vec3| [point.x, point.y, point.z].map(f64::to_bits);
     let known: HashMap<_, _> =
         old.controls.iter().map(|control| (bits(placement.point(control.point)), control.point)).collect();
-    let inverse = placement.inverse().ok_or_else(|| place.error("its matrix cannot be undone"))?;
-    let local = |control: &Control| {
-        known.get(&bits(control.point)).copied().unwrap_or_else(|| inverse.point(control.point))
+    let inverse = undone(document, id, &placement)?;
+    let undo = |point: Vec3| {
+        (0..3).fold(inverse.point(point), |mut local, axis| {
+            let with = |short: f64| Vec3::from_fn(|at, _| if at == axis { short } else { local[at] });
+            let miss = |local: Vec3| (placement.point(local) - point).norm();
+            local[axis] = shortened(local[axis], |short| miss(with(short)) <= miss(local));
+            local
+        })
     };
+    let local =
+        |control: &Control| known.get(&bits(control.point)).copied().unwrap_or_else(|| undo(control.point));
     let points: Vec<_> = controls.iter().map(local).collect();
 
     let agrees = |copy: &Copy| {
@@ -124,6 +186,6 @@ fn rewritten(document: &Document, id: EntityId, copies: &[Copy]) -> Result<Vec<V
         };
         values.extend([range.start, range.end].map(Value::Real));
     }
-    values.extend_from_slice(record.rest());
-    Ok(values)
+    values.extend(rest);
+    Ok((if knots.len() == 1 { 126 } else { 128 }, values))
 }

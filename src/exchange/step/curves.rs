@@ -32,6 +32,11 @@ pub(super) fn is_curve(kind: &str) -> bool {
     KINDS.contains(&kind) || is_spline(kind, "CURVE") || is_composite(kind)
 }
 
+/// Whether it gives a curve in space together with the surfaces that it lies on.
+pub(super) fn is_surface_curve(kind: &str) -> bool {
+    matches!(kind, "SURFACE_CURVE" | "SEAM_CURVE" | "INTERSECTION_CURVE" | "BOUNDED_SURFACE_CURVE")
+}
+
 fn is_composite(kind: &str) -> bool {
     kind.starts_with("COMPOSITE_CURVE") || kind.ends_with("BOUNDARY_CURVE")
 }
@@ -77,7 +82,7 @@ impl Importer<'_> {
                     b: frame.y * (second * length),
                 })
             }
-            "SURFACE_CURVE" | "SEAM_CURVE" | "INTERSECTION_CURVE" | "BOUNDED_SURFACE_CURVE" => {
+            kind if is_surface_curve(kind) => {
                 self.trims_of_curves.insert(record.id, record.references(2).unwrap_or_default());
                 return self.curve(record.reference(1)?);
             }
@@ -115,20 +120,16 @@ impl Importer<'_> {
             kind => return Err(record.unusable(format!("a {kind} is not read as a curve"))),
         };
         let stretch = self.add_curve(record.id, Segment::whole(curve));
-        self.model.curves[stretch.curve].writable = is_spline(&record.kind, "CURVE");
+        let added = &mut self.model.curves[stretch.curve];
+        added.writable = is_spline(&record.kind, "CURVE");
+        added.recastable = matches!(&*record.kind, "LINE" | "CIRCLE" | "ELLIPSE" | "POLYLINE");
+        added.movable = record.kind == "LINE";
         Ok(stretch)
     }
 
     pub fn add_curve(&mut self, id: EntityId, Segment { curve, range }: Segment) -> Stretch {
         self.scales.of_curves.push(self.units.length);
-        let sourced = Sourced {
-            geometry: curve,
-            entity: entity(id),
-            writable: false,
-            parametric: false,
-            edited: false,
-        };
-        Stretch { curve: self.model.curves.add(sourced), range }
+        Stretch { curve: self.model.curves.add(Sourced::shared(curve, entity(id))), range }
     }
 
     /// A stretch of `base`, or a curve of its own if cutting made one.
@@ -208,7 +209,10 @@ impl Importer<'_> {
         self.units = Units { length: 1.0, ..units };
         let path = self.curve(item);
         self.units = units;
-        path.inspect(|path| self.model.curves[path.curve].parametric = true)
+        path.inspect(|path| {
+            let curve = &mut self.model.curves[path.curve];
+            (curve.parametric, curve.pinned) = (true, true);
+        })
     }
 
     /// The curve in space of one that is given only among a surface's parameters.
@@ -218,6 +222,7 @@ impl Importer<'_> {
         if !path.range.is_finite() {
             return Err(record.unusable("it has no ends, and no curve in space"));
         }
+        self.model.surfaces[sheet.surface].pinned = true;
         let surface = &self.model.surfaces[sheet.surface].geometry;
         let point = |share: f64| surface.point(path.at(share).xy().component_mul(&sheet.factors));
         let mut cuts: Vec<_> = path

@@ -5,8 +5,10 @@ mod extras;
 mod faces;
 mod importer;
 mod items;
+mod pins;
 mod products;
 mod record;
+mod slide;
 mod splines;
 mod structure;
 mod style;
@@ -34,6 +36,7 @@ pub(super) fn read(bytes: Vec<u8>) -> Result<(Model, Header, Source), Error> {
     let mut importer = Importer::new(&document);
     importer.read_styles()?;
     importer.import_products()?;
+    importer.pin_bases();
     check_depth(&importer.model).map_err(|cause| Place::File.error(cause))?;
     let stated = document.header();
     let root = importer.model.root().and_then(|root| importer.model.parts[root].name.as_deref());

@@ -1,13 +1,16 @@
-//! Writes edited B-splines over the entities that they came from.
+//! Writes edited B-splines and moved origins over the entities that they came from.
 
 use std::collections::BTreeMap;
 
 use brepress_step::{Document, EntityId, Error, Part, Value};
-use foldhash::HashMap;
+use foldhash::{HashMap, HashSet};
 
 use super::Source;
 use super::record::Record;
+use super::slide;
+use super::splines::is_spline;
 use crate::brep::{Entity, Model};
+use crate::exchange::shortened;
 use crate::geometry::{Control, Curve, Knots, Surface, Vec3};
 
 /// A B-spline's knots in each direction, and its control points with u fastest.
@@ -21,17 +24,19 @@ impl Source {
             .curves
             .values()
             .zip(&self.scales.of_curves)
-            .filter(|(curve, _)| curve.writable || curve.edited)
+            .filter(|(curve, _)| curve.writable || curve.recastable || curve.edited)
         {
             let spline = match &*curve.geometry {
-                Curve::Nurbs(nurbs) if curve.writable => Some((vec![nurbs.knots()], nurbs.controls())),
+                Curve::Nurbs(nurbs) if curve.writable || curve.recastable => {
+                    Some((vec![nurbs.knots()], nurbs.controls()))
+                }
                 _ => None,
             };
             copies.entry(curve.entity).or_default().push((spline, scale, curve.edited));
         }
         for (surface, &scale) in model.surfaces.values().zip(&self.scales.of_surfaces) {
             let spline = match &*surface.geometry {
-                Surface::Nurbs(nurbs) if surface.writable => {
+                Surface::Nurbs(nurbs) if surface.writable || surface.recastable => {
                     Some((vec![nurbs.knots(0), nurbs.knots(1)], nurbs.controls()))
                 }
                 _ => None,
@@ -39,11 +44,14 @@ impl Source {
             copies.entry(surface.entity).or_default().push((spline, scale, surface.edited));
         }
         let known = self.document.warnings().len();
-        for (entity, copies) in copies.into_iter().filter(|(_, copies)| copies.iter().any(|copy| copy.2)) {
+        copies.retain(|_, copies| copies.iter().any(|copy| copy.2));
+        let is_changed = !copies.is_empty() || slide::is_needed(model);
+        let mentions = if is_changed { self.document.mentions() } else { HashMap::default() };
+        for (entity, copies) in copies {
             let Entity::Step(id) = entity else { continue };
             let (id, place) = (EntityId(id), self.document.place(EntityId(id)));
             let (Some(spline), scale, _) = &copies[0] else {
-                return Err(place.error("only a B-spline can be written back, and only over a B-spline"));
+                return Err(place.error("only a B-spline can be written back, and only where one may stand"));
             };
             let agrees = |(other, own_scale, _): &(Option<Spline>, f64, bool)| {
                 let near = |(a, b): (&Control, &Control)| {
@@ -56,8 +64,9 @@ impl Source {
             if !copies.iter().all(agrees) {
                 return Err(place.error("it is used in several places, which were not changed alike"));
             }
-            rewrite(&mut self.document, id, spline, *scale)?;
+            rewrite(&mut self.document, id, spline, *scale, &mentions)?;
         }
+        slide::write(&mut self.document, model, &self.scales, &mentions)?;
         Ok((
             self.document.to_bytes()?,
             self.document.warnings()[known..].iter().map(ToString::to_string).collect(),
@@ -65,32 +74,54 @@ impl Source {
     }
 }
 
-/// Points that did not move keep their entities. The old points are left as they are, since others may use them.
-fn rewrite(document: &mut Document, id: EntityId, spline: &Spline, scale: f64) -> Result<(), Error> {
-    let directions = spline.0.len();
-    let old: Vec<_> =
-        Record::new(document, document.entity(id)?).values.into_iter().map(Value::into_owned).collect();
+/// Points that did not move keep their entities. One that did is written over if nothing else names it.
+fn rewrite(
+    document: &mut Document,
+    id: EntityId,
+    spline: &Spline,
+    scale: f64,
+    mentions: &HashMap<EntityId, u32>,
+) -> Result<(), Error> {
+    let (directions, record) = (spline.0.len(), Record::new(document, document.entity(id)?));
+    let was_spline = is_spline(&record.kind, ["CURVE", "SURFACE"][directions - 1]);
+    let old: Vec<_> = record.values.into_iter().map(Value::into_owned).collect();
     let rows = old.get(1 + directions).and_then(Value::as_list).unwrap_or_default();
     let points = rows
         .iter()
         .flat_map(|row| row.as_list().unwrap_or(std::slice::from_ref(row)))
         .filter_map(Value::as_reference);
     let bits = |point: Vec3| [point.x, point.y, point.z].map(f64::to_bits);
-    let (mut known, mut dimensions) = (HashMap::default(), 3);
+    let wanted: HashSet<_> = spline.1.iter().map(|control| bits(control.point)).collect();
+    let (mut known, mut spare, mut dimensions) = (HashMap::default(), Vec::new(), 3);
     for (point, (coordinates, count)) in
-        points.filter_map(|point| Some((point, document.coordinates(point)?)))
+        points.rev().filter_map(|point| Some((point, document.coordinates(point)?)))
     {
-        known.insert(bits(Vec3::from(coordinates) * scale), point);
+        let place = bits(Vec3::from(coordinates) * scale);
+        if wanted.contains(&place) {
+            known.insert(place, point);
+        } else if mentions.get(&point) == Some(&1) {
+            spare.push(point);
+        }
         dimensions = count;
     }
     let point = |point: Vec3| {
-        let coordinates =
-            point.iter().take(dimensions).map(|coordinate| Value::Real(coordinate / scale)).collect();
-        *known
-            .entry(bits(point))
-            .or_insert_with(|| document.add([Part::new("CARTESIAN_POINT", [Value::text(""), coordinates])]))
+        *known.entry(bits(point)).or_insert_with(|| {
+            let in_units = |&length: &f64| shortened(length / scale, |short| short * scale == length);
+            let coordinates = point.iter().take(dimensions).map(in_units).collect();
+            let part = Part::new("CARTESIAN_POINT", [Value::text(""), coordinates]);
+            let reused = spare.pop().filter(|&spare| document.replace(spare, [part.clone()]).is_ok());
+            reused.unwrap_or_else(|| document.add([part]))
+        })
     };
-    let flags = old.iter().skip(2 + directions).take(2 + directions).cloned().collect();
+    let flags = if was_spline {
+        old.iter().skip(2 + directions).take(2 + directions).cloned().collect()
+    } else {
+        let closed = Control::closures(spline.1, spline.0[0].count()).into_iter().take(directions);
+        [Value::enumeration("UNSPECIFIED")]
+            .into_iter()
+            .chain(closed.chain([false]).map(Value::from))
+            .collect()
+    };
     let parts = spline_parts(old.first().cloned().unwrap_or(Value::text("")), spline, flags, point);
     document.replace(id, parts)
 }
