@@ -1,6 +1,7 @@
 //! The B-rep, the same for every format, and what is computed from it when asked for.
 
 mod arena;
+mod leeway;
 mod locator;
 mod measure;
 mod meshing;
@@ -9,6 +10,7 @@ mod region;
 mod sewing;
 
 pub use arena::{Arena, Id};
+pub use leeway::{Leeway, Leeways};
 pub(crate) use locator::Locator;
 pub use measure::Measures;
 pub use meshing::{FaceMesh, Fineness, Mesh};

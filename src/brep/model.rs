@@ -1,7 +1,7 @@
 use std::fmt;
 use std::sync::Arc;
 
-use super::{Arena, Id};
+use super::{Arena, Id, Leeways};
 use crate::geometry::{Curve, Domain, Interval, Segment, Surface, Transform, Vec3};
 
 pub type CurveId = Id<Sourced<Curve>>;
@@ -16,6 +16,7 @@ pub type PartId = Id<Part>;
 pub struct Model {
     pub curves: Arena<Sourced<Curve>>,
     pub surfaces: Arena<Sourced<Surface>>,
+    pub leeway: Leeways,
     pub vertices: Arena<Vec3>,
     pub edges: Arena<Edge>,
     pub faces: Arena<Face>,
@@ -58,17 +59,9 @@ pub struct Sourced<T> {
     pub entity: Entity,
     /// Whether the entity is a B-spline, which another B-spline can be written over.
     pub writable: bool,
-    /// Whether the entity is of another kind, and a B-spline can be written in its place.
-    pub recastable: bool,
-    /// Whether it is a line, a plane or a cylinder whose origin can be written elsewhere on it.
-    pub movable: bool,
-    /// Whether the file relies on which parameter each point has, as trims and sweeps do.
-    pub pinned: bool,
     /// Whether it lies among a surface's parameters, not in space.
     pub parametric: bool,
     pub edited: bool,
-    /// How far the origin of a movable one is from where the file has it.
-    pub slid: Vec3,
 }
 
 impl<T> Sourced<T> {
@@ -77,17 +70,7 @@ impl<T> Sourced<T> {
     }
 
     pub(crate) fn shared(geometry: Arc<T>, entity: Entity) -> Self {
-        Self {
-            geometry,
-            entity,
-            writable: false,
-            recastable: false,
-            movable: false,
-            pinned: false,
-            parametric: false,
-            edited: false,
-            slid: Vec3::zeros(),
-        }
+        Self { geometry, entity, writable: false, parametric: false, edited: false }
     }
 
     pub fn replace(&mut self, geometry: T) {

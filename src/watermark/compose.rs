@@ -6,7 +6,7 @@ use super::origins::SINGLE;
 use super::packet::{self, Symbol};
 use super::sealed::{Locator, Sealed};
 use super::shuffle::Shuffle;
-use super::spline::Target;
+use super::spline::{Target, warp_all};
 use super::twins::{Twins, jet};
 use super::{Error, Stamped};
 use crate::brep::Model;
@@ -37,9 +37,8 @@ pub(super) fn write(model: &mut Model, sealed: &Sealed) -> Result<Stamped, Error
     carriers.sort_by_key(|target| target.direction());
     carriers.truncate(COPIES * sealed.text.len());
     sealed.fits(carriers.len())?;
-    for (position, target) in carriers.iter().enumerate() {
-        target.warp(model, Warp::Quadratic(4.0 * SHIFTS.at(SINGLE.levels(sealed, position as u8)[0])));
-    }
+    let warp = |position: usize| Warp::Quadratic(4.0 * SHIFTS.at(SINGLE.levels(sealed, position as u8)[0]));
+    warp_all(model, &carriers.iter().copied().zip((0..).map(warp)).collect::<Vec<_>>());
     Ok(Stamped { carriers: carriers.len(), copies: carriers.len() / sealed.text.len(), ..Stamped::default() })
 }
 

@@ -20,7 +20,7 @@ pub(super) fn lowering(knots: &Knots, change: f64) -> Warp {
 pub(super) fn of_face(model: &Model, face: &Face) -> [u8; 32] {
     let mut print = Print::default();
     let surface = &model.surfaces[face.surface];
-    print.surface(&surface.geometry, !surface.pinned);
+    print.surface(&surface.geometry, !model.leeway[face.surface].pinned);
     print.numbers([face.reversed.into(), face.loops.len() as f64]);
     face.frame.iter().flatten().for_each(|&range| print.range(range));
     for boundary in &face.loops {

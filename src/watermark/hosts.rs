@@ -4,18 +4,18 @@ use super::knots;
 use super::origins;
 use super::spline::{Spline, Target};
 use super::uses::{Role, Uses};
-use crate::brep::{FaceId, Model, Region};
+use crate::brep::{Face, FaceId, Model, Region};
 use crate::geometry::{Bounds, Curve, Interval, Segment, Surface};
 
 /// What using a host costs the part, least first.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) enum Grade {
     Spline,
-    /// A straight edge or a polynomial patch becomes a B-spline, with the same parameters.
+    /// A straight or polynomial edge becomes a B-spline, with the same parameters.
     Recast,
     /// A B-spline surface to which each knot adds many points, for the size of the file.
     Dear,
-    /// An arc, a swept curve or a whole sphere or torus becomes a B-spline; or other systems may drop the spline.
+    /// An arc, a swept curve or a surface becomes a B-spline; or other systems may drop the spline.
     LastResort,
 }
 
@@ -39,21 +39,21 @@ const SLIVER: f64 = 0.01;
 fn grade(model: &Model, uses: &Uses, target: Target) -> Option<Grade> {
     match target {
         Target::Curve(id) => {
-            let (curve, used) = (&model.curves[id], uses.curves[id.index()]);
+            let (curve, leeway, used) = (&model.curves[id], model.leeway[id], uses.curves[id.index()]);
             let size = |hull: Interval| {
                 Bounds::of([0.0, 0.4, 1.0].map(|share| curve.geometry.point(hull.at(share)))).diagonal()
             };
             let bounded = used.filter(|used| used.hull.is_finite());
             let is_sound = !curve.parametric && bounded.is_some_and(|used| size(used.hull) > SLIVER);
             match &*curve.geometry {
-                Curve::Nurbs(_) if curve.writable || (curve.recastable && curve.edited) => {
+                Curve::Nurbs(_) if curve.writable || (leeway.recastable && curve.edited) => {
                     Some(if is_sound { Grade::Spline } else { Grade::LastResort })
                 }
-                _ if !curve.recastable || size(bounded?.hull) == 0.0 => None,
+                _ if !leeway.recastable || size(bounded?.hull) == 0.0 => None,
                 Curve::Conic(_) => {
-                    (!curve.pinned && bounded?.role < Role::SweptAndTrimmed).then_some(Grade::LastResort)
+                    (!leeway.pinned && bounded?.role < Role::SweptAndTrimmed).then_some(Grade::LastResort)
                 }
-                Curve::Line { .. } if curve.movable && origins::is_line_taken(bounded?.longest) => None,
+                Curve::Line { .. } if leeway.movable && origins::is_line_taken(bounded?.longest) => None,
                 _ => Some(if is_sound && bounded?.role == Role::Plain {
                     Grade::Recast
                 } else {
@@ -62,16 +62,17 @@ fn grade(model: &Model, uses: &Uses, target: Target) -> Option<Grade> {
             }
         }
         Target::Surface(id, _) => {
-            let (surface, face) = (&model.surfaces[id], uses.surfaces[id.index()]);
+            let (surface, leeway, face) = (&model.surfaces[id], model.leeway[id], uses.surfaces[id.index()]);
+            let has_no_edge = |face: &Face| face.loops.iter().all(|boundary| boundary.edges.is_empty());
             let is_whole = || {
-                let mut faces = model.faces.values().filter(|face| face.surface == id);
-                surface.geometry.domain().iter().all(|range| range.is_finite())
-                    && faces.all(|face| face.loops.iter().all(|boundary| boundary.edges.is_empty()))
+                face.is_some_and(|face| has_no_edge(&model.faces[face]))
+                    && surface.geometry.domain().iter().all(|range| range.is_finite())
+                    && model.faces.values().filter(|face| face.surface == id).all(has_no_edge)
             };
             match &*surface.geometry {
-                Surface::Nurbs(_) if !surface.writable => surface.recastable.then_some(Grade::Recast),
+                Surface::Nurbs(_) if !surface.writable => leeway.recastable.then_some(Grade::LastResort),
                 Surface::Nurbs(_) => Some(if face.is_some() { Grade::Spline } else { Grade::LastResort }),
-                _ => (surface.recastable && !surface.pinned && is_whole()).then_some(Grade::LastResort),
+                _ => (leeway.recastable && !leeway.pinned && is_whole()).then_some(Grade::LastResort),
             }
         }
     }

@@ -85,7 +85,11 @@ pub fn stamp_by(
     if method != Method::Reparameterize && read_stamp(model, key).is_some() {
         return Err(Error::AlreadyStamped);
     }
-    let tolerance = tolerance.map_or(0.0, |tolerance| tolerance.of(diagonal(model)));
+    let tolerance = match tolerance {
+        Some(Length::Millimetres(length)) => length,
+        Some(share) => share.of(diagonal(model)),
+        None => 0.0,
+    };
     let enlargement = || model.placements().map(|(_, placement)| placement.scale()).fold(1.0, f64::max);
     match method {
         Method::Insert => spread(model, &sealed),

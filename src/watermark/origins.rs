@@ -143,8 +143,10 @@ pub(super) struct Origin {
 /// Those of planes and cylinders.
 pub(super) fn of_surfaces<'a>(model: &'a Model, uses: &'a Uses) -> impl Iterator<Item = Origin> {
     let copies = copies(model.surfaces.values().map(|surface| surface.entity));
-    let movable =
-        model.surfaces.iter().filter(move |(_, surface)| surface.movable && copies[&surface.entity] == 1);
+    let movable = model
+        .surfaces
+        .iter()
+        .filter(move |&(id, surface)| model.leeway[id].movable && copies[&surface.entity] == 1);
     movable.filter_map(|(id, surface)| {
         let face = uses.surfaces[id.index()]?;
         let (frame, rulers) = rulers(model, &model.faces[face])?;
@@ -164,7 +166,10 @@ pub(super) fn of_surfaces<'a>(model: &'a Model, uses: &'a Uses) -> impl Iterator
 
 pub(super) fn of_lines<'a>(model: &'a Model, uses: &'a Uses) -> impl Iterator<Item = Origin> {
     let copies = copies(model.curves.values().map(|curve| curve.entity));
-    let movable = model.curves.iter().filter(move |(_, curve)| curve.movable && copies[&curve.entity] == 1);
+    let movable = model
+        .curves
+        .iter()
+        .filter(move |&(id, curve)| model.leeway[id].movable && copies[&curve.entity] == 1);
     movable.filter_map(|(id, curve)| {
         let used =
             uses.curves[id.index()].filter(|used| used.face.is_some() && !is_line_taken(used.longest))?;
@@ -204,9 +209,9 @@ impl Origin {
                 let curve = &mut model.curves[id];
                 let Curve::Line { origin, direction } = *curve.geometry else { return false };
                 curve.geometry = Arc::new(Curve::Line { origin: place, direction });
-                curve.slid += place - origin;
+                model.leeway[id].slid += place - origin;
                 let delay = (place - origin).dot(&direction) / direction.norm_squared();
-                renumber(model, id, |t| t - delay);
+                renumber(model, |curve, t| if curve == id { t - delay } else { t });
             }
             Owner::Surface(id) => {
                 let surface = &mut model.surfaces[id];
@@ -215,7 +220,7 @@ impl Origin {
                 else {
                     return false;
                 };
-                surface.slid += place - std::mem::replace(&mut frame.origin, place);
+                model.leeway[id].slid += place - std::mem::replace(&mut frame.origin, place);
             }
         }
         true

@@ -8,7 +8,7 @@ use foldhash::{HashMap, HashSet};
 
 use super::fingerprint::{self, lowering};
 use super::shuffle::{Shuffle, mask};
-use super::spline::Target;
+use super::spline::{Target, warp_all};
 use super::{Error, Key, Stamped, knots};
 use crate::brep::{CurveId, Entity, FaceId, Model};
 
@@ -201,7 +201,7 @@ pub(super) fn write(model: &mut Model, key: &Key, message: &str) -> Result<Stamp
         let cell = sealer.scrambler(steps).scramble(plain, BITS) as f64 + 0.5;
         warps.push((target, lowering(knots, (old - steps - cell / (1_u64 << BITS) as f64) / STEPS)));
     }
-    warps.iter().for_each(|&(target, warp)| target.warp(model, warp));
+    warp_all(model, &warps);
     Ok(Stamped { carriers: warps.len(), copies: 1, ..Stamped::default() })
 }
 

@@ -64,23 +64,13 @@ impl Target {
 
     pub fn is_pinned(self, model: &Model) -> bool {
         match self {
-            Self::Curve(id) => model.curves[id].pinned,
-            Self::Surface(id, _) => model.surfaces[id].pinned,
+            Self::Curve(id) => model.leeway[id].pinned,
+            Self::Surface(id, _) => model.leeway[id].pinned,
         }
     }
 
     pub fn is_parametric(self, model: &Model) -> bool {
         matches!(self, Self::Curve(id) if model.curves[id].parametric)
-    }
-
-    /// Changes the parameter of a clamped B-spline that is not pinned.
-    pub fn warp(self, model: &mut Model, warp: Warp) {
-        let Some(spline) = self.spline(model) else { return };
-        let domain = spline.knots().domain();
-        self.replace(model, spline.warped(warp));
-        if let Self::Curve(id) = self {
-            renumber(model, id, |t| warp.new_parameter(domain, t));
-        }
     }
 
     /// The knots in this direction and all control points, if it is a B-spline.
@@ -170,6 +160,19 @@ impl Spline {
             }
         })
     }
+}
+
+/// Changes the parameters of B-splines that are not pinned, and those of their edges' ends with them.
+pub(super) fn warp_all(model: &mut Model, warps: &[(Target, Warp)]) {
+    let mut of_curves = foldhash::HashMap::default();
+    for &(target, warp) in warps {
+        let Some(spline) = target.spline(model) else { continue };
+        if let Target::Curve(id) = target {
+            of_curves.insert(id, (warp, spline.knots().domain()));
+        }
+        target.replace(model, spline.warped(warp));
+    }
+    renumber(model, |id, t| of_curves.get(&id).map_or(t, |(warp, domain)| warp.new_parameter(*domain, t)));
 }
 
 /// A coordinate that is a rounding error away from an old one becomes that one, which is much shorter in a file.

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use foldhash::{HashMap, HashSet};
 
-use crate::brep::{CurveId, FaceId, Model};
+use crate::brep::{CurveId, FaceId, Model, Stretch};
 use crate::geometry::{Curve, Interval, Segment, Surface};
 
 #[derive(Clone, Copy, Debug)]
@@ -57,7 +57,7 @@ impl Uses {
         for stretch in model.parts.values().flat_map(|part| &part.wires).flat_map(|wire| &wire.stretches) {
             finder.note(stretch.curve, stretch.range, None, Role::Plain);
         }
-        for (surface, &face) in model.surfaces.values().zip(&surfaces) {
+        for ((id, surface), &face) in model.surfaces.iter().zip(&surfaces) {
             let profiles = match &*surface.geometry {
                 Surface::Revolution { profile, .. } | Surface::Extrusion { profile, .. } => {
                     std::slice::from_ref(profile)
@@ -65,7 +65,7 @@ impl Uses {
                 Surface::Ruled(rails) => rails,
                 _ => &[],
             };
-            let role = if surface.pinned { Role::SweptAndTrimmed } else { Role::Swept };
+            let role = if model.leeway[id].pinned { Role::SweptAndTrimmed } else { Role::Swept };
             profiles.iter().for_each(|profile| finder.note_segment(profile, face, role));
         }
         Self { curves: finder.curves, surfaces, bodies }
@@ -111,13 +111,11 @@ impl Finder<'_> {
     }
 }
 
-/// Gives the edges on a curve the parameters that the curve now has at their ends.
-pub(super) fn renumber(model: &mut Model, curve: CurveId, new: impl Fn(f64) -> f64) {
+/// Gives each edge the parameters that its curve now has at its ends.
+pub(super) fn renumber(model: &mut Model, new: impl Fn(CurveId, f64) -> f64) {
     for edge in model.edges.ids() {
-        let stretch = &mut model.edges[edge].stretch;
-        if stretch.curve == curve {
-            stretch.range = Interval::new(new(stretch.range.start), new(stretch.range.end));
-        }
+        let Stretch { curve, range } = &mut model.edges[edge].stretch;
+        *range = Interval::new(new(*curve, range.start), new(*curve, range.end));
     }
 }
 

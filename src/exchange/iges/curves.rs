@@ -37,7 +37,7 @@ impl Importer<'_> {
     /// A curve that a surface or another curve is made from, by its parameter.
     pub fn segment(&mut self, id: EntityId, parent: Placement) -> Result<Segment, Problem> {
         let stretch = self.curve(id, parent)?;
-        self.model.curves[stretch.curve].pinned = true;
+        self.model.leeway[stretch.curve].pinned = true;
         Ok(self.model.segment(stretch))
     }
 
@@ -56,7 +56,7 @@ impl Importer<'_> {
             102 => {
                 let mut parts = Vec::new();
                 self.stretches(id, parent, &mut parts)?;
-                parts.iter().for_each(|part| self.model.curves[part.curve].pinned = true);
+                parts.iter().for_each(|part| self.model.leeway[part.curve].pinned = true);
                 if let [only] = parts[..]
                     && only.range.start == 0.0
                 {
@@ -84,8 +84,9 @@ impl Importer<'_> {
         let is_cut = writable && range != curve.domain();
         let recastable = matches!(self.kind(id), 100 | 104 | 106 | 110 | 112);
         let stretch = self.add_curve(id, Segment::new(curve, range), placement);
-        let added = &mut self.model.curves[stretch.curve];
-        (added.writable, added.recastable, added.pinned) = (writable, recastable, is_cut);
+        self.model.curves[stretch.curve].writable = writable;
+        let added = &mut self.model.leeway[stretch.curve];
+        (added.recastable, added.pinned) = (recastable, is_cut);
         self.curves.insert((id, parent), stretch);
         Ok(stretch)
     }

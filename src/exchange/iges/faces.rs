@@ -66,7 +66,7 @@ impl Importer<'_> {
         }
         let Sheet { surface, trim_map, frame, reversed } = sheet;
         if loops.iter().any(|boundary| !boundary.trims.is_empty()) {
-            let trimmed = &mut self.model.surfaces[surface];
+            let trimmed = &mut self.model.leeway[surface];
             (trimmed.movable, trimmed.pinned) = (false, true);
         }
         let trim_map = self.map_for_bare_trims(id, base, &loops, trim_map);

@@ -7,7 +7,7 @@ use nalgebra::Matrix2;
 
 use super::importer::{Importer, Placement, Problem, entity, vector};
 use super::splines::{SplineRecord, polynomial_surface};
-use crate::brep::{Sourced, SurfaceId};
+use crate::brep::{Leeway, Sourced, SurfaceId};
 use crate::geometry::{ConicKind, Curve, Domain, Frame, Interval, Segment, Surface, Transform, Uv, Vec3};
 
 /// A surface entity, as the model has it.
@@ -79,16 +79,19 @@ impl Importer<'_> {
         let mut trim_map = Transform::translation(shift.push(0.0));
         trim_map.linear.fixed_view_mut::<2, 2>(0, 0).copy_from(&linear);
         self.placements.of_surfaces.push(placement.transform);
-        let sourced = Sourced {
-            writable: self.kind(id) == 128,
+        let kind = self.kind(id);
+        let leeway = Leeway {
             recastable: !transform.mirrors()
-                && (self.kind(id) == 114 || (matches!(self.kind(id), 196 | 198) && self.owns_origin(id))),
-            movable: matches!(self.kind(id), 190 | 192) && self.owns_origin(id),
-            pinned: self.kind(id) == 128 && frame != surface.domain(),
-            ..Sourced::new(surface, entity(id))
+                && (kind == 114 || (matches!(kind, 196 | 198) && self.owns_origin(id))),
+            movable: matches!(kind, 190 | 192) && self.owns_origin(id),
+            pinned: kind == 128 && frame != surface.domain(),
+            slid: Vec3::zeros(),
         };
+        let surface =
+            self.model.surfaces.add(Sourced { writable: kind == 128, ..Sourced::new(surface, entity(id)) });
+        self.model.leeway[surface] = leeway;
         let sheet = Sheet {
-            surface: self.model.surfaces.add(sourced),
+            surface,
             trim_map,
             frame: frame.iter().all(|range| range.is_finite()).then_some(frame),
             reversed: trim_map.mirrors() != transform.mirrors(),
@@ -110,8 +113,7 @@ impl Importer<'_> {
     /// The curve that a surface sweeps. An arc may give way to a B-spline, unless something trims the surface.
     fn profile(&mut self, id: EntityId, parent: Placement) -> Result<Segment, Problem> {
         let stretch = self.curve(id, parent)?;
-        let curve = &mut self.model.curves[stretch.curve];
-        curve.pinned |= curve.writable;
+        self.model.leeway[stretch.curve].pinned |= self.model.curves[stretch.curve].writable;
         Ok(self.model.segment(stretch))
     }
 
@@ -205,7 +207,7 @@ impl Importer<'_> {
         placement: Placement,
     ) -> Result<Built, Problem> {
         let axis = self.curve(record.pointer()?, placement)?;
-        self.model.curves[axis.curve].recastable = false;
+        self.model.leeway[axis.curve].recastable = false;
         let (line, profile) = (self.model.segment(axis), self.profile(record.pointer()?, placement)?);
         let (transform, start) = (self.transform(placement), record.real_or(0.0)?);
         let mut sweep = record.real_or(TAU)? - start;
@@ -242,9 +244,9 @@ impl Importer<'_> {
         if !transform.is_similarity() {
             return Err(self.unusable(id, "its matrix distorts it"));
         }
-        let base = &mut self.model.surfaces[surface];
+        let base = &mut self.model.leeway[surface];
         (base.recastable, base.movable, base.pinned) = (false, false, true);
-        let base = base.geometry.clone();
+        let base = self.model.surfaces[surface].geometry.clone();
         let middle = frame.map_or(Uv::zeros(), |[in_u, in_v]| Uv::new(in_u.middle(), in_v.middle()));
         let agreement = base.normal(middle).dot(&indicator);
         let against = if agreement.abs() > 1e-6 * indicator.norm() { agreement < 0.0 } else { reversed };

@@ -8,7 +8,7 @@ use super::Source;
 use super::importer::vector;
 use super::layout::pass_over;
 use super::splines::SplineRecord;
-use crate::brep::{Arena, Entity, Model, Sourced};
+use crate::brep::{Arena, Entity, Leeway, Model, Sourced};
 use crate::exchange::shortened;
 use crate::geometry::{Bounds, Control, Curve, Knots, Surface, Transform, Vec3};
 
@@ -41,26 +41,26 @@ impl Source {
         let entities = edited(&model.curves).chain(edited(&model.surfaces));
         let mut copies: BTreeMap<_, _> = entities.map(|entity| (entity, Vec::new())).collect();
         let transforms = &self.placements.transforms;
-        for (curve, &placement) in model.curves.values().zip(&self.placements.of_curves) {
-            let is_own = curve.writable || curve.recastable || curve.edited;
+        for ((id, curve), &placement) in model.curves.iter().zip(&self.placements.of_curves) {
+            let is_own = curve.writable || model.leeway[id].recastable || curve.edited;
             if let Some(copies) = copies.get_mut(&curve.entity).filter(|_| is_own) {
                 copies.push(Copy {
                     spline: clamped_curve(&curve.geometry),
                     placement: transforms[placement],
-                    recastable: curve.recastable,
+                    recastable: model.leeway[id].recastable,
                 });
             }
         }
-        for (surface, &placement) in model.surfaces.values().zip(&self.placements.of_surfaces) {
+        for ((id, surface), &placement) in model.surfaces.iter().zip(&self.placements.of_surfaces) {
             if let Some(copies) = copies.get_mut(&surface.entity) {
                 copies.push(Copy {
                     spline: clamped_surface(&surface.geometry),
                     placement: transforms[placement],
-                    recastable: surface.recastable,
+                    recastable: model.leeway[id].recastable,
                 });
             }
-            if surface.slid != Vec3::zeros() {
-                slide(&mut self.document, surface, &transforms[placement])?;
+            if model.leeway[id].slid != Vec3::zeros() {
+                slide(&mut self.document, surface.entity, model.leeway[id], &transforms[placement])?;
             }
         }
         for (entity, copies) in copies {
@@ -82,14 +82,19 @@ fn undone(document: &Document, id: EntityId, placement: &Transform) -> Result<Tr
 }
 
 /// Moves the point that a 190 or a 192 starts from.
-fn slide(document: &mut Document, surface: &Sourced<Surface>, placement: &Transform) -> Result<(), Error> {
-    let id = find(document, surface.entity)?;
-    if !surface.movable {
+fn slide(
+    document: &mut Document,
+    surface: Entity,
+    leeway: Leeway,
+    placement: &Transform,
+) -> Result<(), Error> {
+    let id = find(document, surface)?;
+    if !leeway.movable {
         return Err(document.place(id).error("its origin cannot be moved"));
     }
     let point = document.parameters(id).pointer()?;
     let mut record = document.parameters(point);
-    let origin = vector(&mut record)? + undone(document, id, placement)?.vector(surface.slid);
+    let origin = vector(&mut record)? + undone(document, id, placement)?.vector(leeway.slid);
     let values = origin.iter().map(|&coordinate| Value::Real(coordinate));
     document.replace(point, &values.chain(record.rest().iter().cloned()).collect::<Vec<_>>())
 }

@@ -120,8 +120,8 @@ impl Importer<'_> {
             kind => return Err(record.unusable(format!("a {kind} is not read as a curve"))),
         };
         let stretch = self.add_curve(record.id, Segment::whole(curve));
-        let added = &mut self.model.curves[stretch.curve];
-        added.writable = is_spline(&record.kind, "CURVE");
+        self.model.curves[stretch.curve].writable = is_spline(&record.kind, "CURVE");
+        let added = &mut self.model.leeway[stretch.curve];
         added.recastable = matches!(&*record.kind, "LINE" | "CIRCLE" | "ELLIPSE" | "POLYLINE");
         added.movable = record.kind == "LINE";
         Ok(stretch)
@@ -210,8 +210,8 @@ impl Importer<'_> {
         let path = self.curve(item);
         self.units = units;
         path.inspect(|path| {
-            let curve = &mut self.model.curves[path.curve];
-            (curve.parametric, curve.pinned) = (true, true);
+            self.model.curves[path.curve].parametric = true;
+            self.model.leeway[path.curve].pinned = true;
         })
     }
 
@@ -222,7 +222,7 @@ impl Importer<'_> {
         if !path.range.is_finite() {
             return Err(record.unusable("it has no ends, and no curve in space"));
         }
-        self.model.surfaces[sheet.surface].pinned = true;
+        self.model.leeway[sheet.surface].pinned = true;
         let surface = &self.model.surfaces[sheet.surface].geometry;
         let point = |share: f64| surface.point(path.at(share).xy().component_mul(&sheet.factors));
         let mut cuts: Vec<_> = path

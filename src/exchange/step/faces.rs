@@ -59,7 +59,7 @@ impl Importer<'_> {
         }
         if self.model.surfaces[sheet.surface].writable && !self.trims.is_empty() {
             let mut edges = loops.iter().flat_map(|boundary| &boundary.edges);
-            self.model.surfaces[sheet.surface].pinned |= edges.any(|own| self.trims.contains_key(&own.edge));
+            self.model.leeway[sheet.surface].pinned |= edges.any(|own| self.trims.contains_key(&own.edge));
             for boundary in &mut loops {
                 boundary.trims = self.trims_of(boundary, record.reference(2)?)?;
             }
@@ -213,8 +213,8 @@ impl Importer<'_> {
         if let Some(trims) = self.trims_of_curves.get(&record.reference(3)?) {
             self.trims.insert(edge, trims.clone());
             // Readers take the trims over the same parameters, unless the edge is the whole of a spline.
-            let curve = &mut self.model.curves[base.curve];
-            curve.pinned |= !curve.writable || stretch.range.forward() != base.range.forward();
+            self.model.leeway[base.curve].pinned |=
+                !self.model.curves[base.curve].writable || stretch.range.forward() != base.range.forward();
         }
         Ok(edge)
     }

@@ -6,7 +6,7 @@ use foldhash::HashMap;
 use super::curves::is_surface_curve;
 use super::importer::{Importer, entity};
 use super::record::Record;
-use crate::brep::{Arena, Entity, Sourced};
+use crate::brep::{Entity, Leeway, Model};
 
 /// Whether an entity of this type is made from the curve or surface in its second attribute, by its parameters.
 fn quotes_parameters(kind: &str) -> bool {
@@ -43,19 +43,16 @@ impl Importer<'_> {
             }
             *bases.entry(entity(base)).or_insert(true) &= kind == "TRIMMED_CURVE" && self.read[index];
         }
-        if !bases.is_empty() {
-            pin(&mut self.model.curves, &bases);
-            pin(&mut self.model.surfaces, &bases);
+        let pin = |leeway: &mut Leeway, is_known: bool| {
+            (leeway.pinned, leeway.movable) = (true, false);
+            leeway.recastable &= is_known;
+        };
+        let Model { curves, surfaces, leeway, .. } = &mut self.model;
+        for (id, curve) in curves.iter() {
+            bases.get(&curve.entity).inspect(|&&is_known| pin(&mut leeway[id], is_known));
         }
-    }
-}
-
-fn pin<T>(all: &mut Arena<Sourced<T>>, bases: &HashMap<Entity, bool>) {
-    for id in all.ids() {
-        let sourced = &mut all[id];
-        if let Some(&is_known) = bases.get(&sourced.entity) {
-            (sourced.pinned, sourced.movable) = (true, false);
-            sourced.recastable &= is_known;
+        for (id, surface) in surfaces.iter() {
+            bases.get(&surface.entity).inspect(|&&is_known| pin(&mut leeway[id], is_known));
         }
     }
 }

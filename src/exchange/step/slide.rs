@@ -6,24 +6,22 @@ use foldhash::HashMap;
 use super::curves::is_surface_curve;
 use super::importer::Scales;
 use super::record::Record;
-use crate::brep::{Arena, Entity, Model, Sourced};
+use crate::brep::{Arena, Entity, Id, Leeway, Model, Sourced};
 use crate::geometry::{Curve, Surface, Vec3};
 
 /// No curve among a surface's parameters is built of more levels of entities.
 const DEEPEST: usize = 12;
 
-pub(super) fn is_needed(model: &Model) -> bool {
-    let curves = model.curves.values().map(|curve| curve.slid);
-    curves.chain(model.surfaces.values().map(|surface| surface.slid)).any(|slid| slid != Vec3::zeros())
-}
-
-/// Each entity that slid, with its geometry, how far it slid, and millimetres for each unit of the file.
+/// Each entity that slid, with its geometry, its leeway, and millimetres for each unit of the file.
 fn slides<'a, T>(
     all: &'a Arena<Sourced<T>>,
+    leeway: impl Fn(Id<Sourced<T>>) -> Leeway,
     scales: &'a [f64],
-) -> impl Iterator<Item = (EntityId, &'a Sourced<T>, f64)> {
-    all.values().zip(scales).filter_map(|(sourced, &scale)| match sourced.entity {
-        Entity::Step(id) if sourced.slid != Vec3::zeros() => Some((EntityId(id), sourced, scale)),
+) -> impl Iterator<Item = (EntityId, &'a T, Leeway, f64)> {
+    all.iter().zip(scales).filter_map(move |((id, sourced), &scale)| match sourced.entity {
+        Entity::Step(name) if leeway(id).slid != Vec3::zeros() => {
+            Some((EntityId(name), &*sourced.geometry, leeway(id), scale))
+        }
         _ => None,
     })
 }
@@ -36,24 +34,22 @@ pub(super) fn write(
 ) -> Result<(), Error> {
     let mut editor = Editor { steps_left: 4 * document.len(), document, mentions };
     let (mut trim_shifts, mut delays) = (HashMap::default(), HashMap::default());
-    for (id, surface, scale) in slides(&model.surfaces, &scales.of_surfaces) {
-        let slid = surface.slid / scale;
-        let shift = match &*surface.geometry {
-            Surface::Plane(frame) if surface.movable => {
-                Vec3::new(slid.dot(&frame.x), slid.dot(&frame.y), 0.0)
-            }
-            Surface::Cylinder { frame, .. } if surface.movable => Vec3::y() * slid.dot(&frame.z),
+    for (id, surface, leeway, scale) in slides(&model.surfaces, |id| model.leeway[id], &scales.of_surfaces) {
+        let slid = leeway.slid / scale;
+        let shift = match surface {
+            Surface::Plane(frame) if leeway.movable => Vec3::new(slid.dot(&frame.x), slid.dot(&frame.y), 0.0),
+            Surface::Cylinder { frame, .. } if leeway.movable => Vec3::y() * slid.dot(&frame.z),
             _ => return Err(editor.document.place(id).error("its origin cannot be moved")),
         };
         editor.edit(id, Change::Points(slid), true, 0)?;
         trim_shifts.insert(id, -shift);
     }
-    for (id, curve, scale) in slides(&model.curves, &scales.of_curves) {
-        let (Curve::Line { direction, .. }, true) = (&*curve.geometry, curve.movable) else {
+    for (id, curve, leeway, scale) in slides(&model.curves, |id| model.leeway[id], &scales.of_curves) {
+        let (Curve::Line { direction, .. }, true) = (curve, leeway.movable) else {
             return Err(editor.document.place(id).error("its origin cannot be moved"));
         };
-        editor.edit(id, Change::Points(curve.slid / scale), true, 0)?;
-        delays.insert(id, curve.slid.dot(direction) / direction.norm_squared());
+        editor.edit(id, Change::Points(leeway.slid / scale), true, 0)?;
+        delays.insert(id, leeway.slid.dot(direction) / direction.norm_squared());
     }
     if trim_shifts.is_empty() && delays.is_empty() {
         return Ok(());

@@ -111,8 +111,8 @@ impl Importer<'_> {
             kind => return Err(record.unusable(format!("a {kind} is not read as a surface"))),
         };
         let (domain, surface) = (surface.domain(), self.add_surface(record.id, surface));
-        let added = &mut self.model.surfaces[surface];
-        added.writable = is_spline(&record.kind, "SURFACE");
+        self.model.surfaces[surface].writable = is_spline(&record.kind, "SURFACE");
+        let added = &mut self.model.leeway[surface];
         added.recastable =
             matches!(&*record.kind, "SPHERICAL_SURFACE" | "TOROIDAL_SURFACE" | "SURFACE_OF_REVOLUTION")
                 && !reversed;

@@ -20,23 +20,20 @@ impl Source {
     /// The bytes, and what the patch made the file warn of.
     pub fn write_back(mut self, model: &Model) -> Result<(Vec<u8>, Vec<String>), Error> {
         let mut copies = BTreeMap::<Entity, Vec<(Option<Spline>, f64, bool)>>::new();
-        for (curve, &scale) in model
-            .curves
-            .values()
-            .zip(&self.scales.of_curves)
-            .filter(|(curve, _)| curve.writable || curve.recastable || curve.edited)
-        {
+        for ((id, curve), &scale) in model.curves.iter().zip(&self.scales.of_curves) {
+            let takes_spline = curve.writable || model.leeway[id].recastable;
+            if !takes_spline && !curve.edited {
+                continue;
+            }
             let spline = match &*curve.geometry {
-                Curve::Nurbs(nurbs) if curve.writable || curve.recastable => {
-                    Some((vec![nurbs.knots()], nurbs.controls()))
-                }
+                Curve::Nurbs(nurbs) if takes_spline => Some((vec![nurbs.knots()], nurbs.controls())),
                 _ => None,
             };
             copies.entry(curve.entity).or_default().push((spline, scale, curve.edited));
         }
-        for (surface, &scale) in model.surfaces.values().zip(&self.scales.of_surfaces) {
+        for ((id, surface), &scale) in model.surfaces.iter().zip(&self.scales.of_surfaces) {
             let spline = match &*surface.geometry {
-                Surface::Nurbs(nurbs) if surface.writable || surface.recastable => {
+                Surface::Nurbs(nurbs) if surface.writable || model.leeway[id].recastable => {
                     Some((vec![nurbs.knots(0), nurbs.knots(1)], nurbs.controls()))
                 }
                 _ => None,
@@ -45,7 +42,7 @@ impl Source {
         }
         let known = self.document.warnings().len();
         copies.retain(|_, copies| copies.iter().any(|copy| copy.2));
-        let is_changed = !copies.is_empty() || slide::is_needed(model);
+        let is_changed = !copies.is_empty() || model.leeway.has_slid();
         let mentions = if is_changed { self.document.mentions() } else { HashMap::default() };
         for (entity, copies) in copies {
             let Entity::Step(id) = entity else { continue };
@@ -104,6 +101,9 @@ fn rewrite(
         }
         dimensions = count;
     }
+    if !was_spline {
+        dimensions = dimensions_of(document, id).unwrap_or(3);
+    }
     let point = |point: Vec3| {
         *known.entry(bits(point)).or_insert_with(|| {
             let in_units = |&length: &f64| shortened(length / scale, |short| short * scale == length);
@@ -124,6 +124,15 @@ fn rewrite(
     };
     let parts = spline_parts(old.first().cloned().unwrap_or(Value::text("")), spline, flags, point);
     document.replace(id, parts)
+}
+
+/// Of the point that a curve starts from, by itself or through its placement. A drawing's curves have two.
+fn dimensions_of(document: &Document, id: EntityId) -> Option<usize> {
+    let first_child = |id: &EntityId| {
+        let record = Record::new(document, document.entity(*id).ok()?);
+        record.value(1).as_list().map_or(Some(record.value(1)), <[_]>::first)?.as_reference()
+    };
+    std::iter::successors(Some(id), first_child).take(3).find_map(|id| Some(document.coordinates(id)?.1))
 }
 
 /// The record of a B-spline. `flags` are its form, whether it is closed each way, and whether it crosses itself.
