@@ -121,9 +121,18 @@ pub enum Command {
         files: Files,
         #[command(flatten)]
         lossy: LossyArguments,
+        /// Write one archive of all the inputs, in which like parts share what they have in common
+        #[arg(long)]
+        archive: bool,
     },
     /// Give back what a .bpz holds. A lossy one gives IGES or STEP, by the output's ending
-    Unpack(Files),
+    Unpack {
+        #[command(flatten)]
+        files: Files,
+        /// Of an archive, only this member or folder. It may be given several times
+        #[arg(long, value_name = "NAME")]
+        only: Vec<String>,
+    },
     /// Make a secret key for stamps
     Keygen {
         /// The key file. It must not exist
@@ -200,8 +209,15 @@ impl Command {
             Self::View { files, tolerance, .. } => {
                 writing(Action::Convert { format: OutputFormat::Html, solids: false, tolerance }, files)
             }
-            Self::Pack { files, lossy } => writing(Action::Pack { lossy: lossy.options() }, files),
-            Self::Unpack(files) => writing(Action::Unpack, files),
+            Self::Pack { files: Files { inputs, output }, lossy, archive: true } => (
+                inputs,
+                Stage {
+                    action: Action::Pack { lossy: lossy.options() },
+                    output: Some(Output::Archive(output)),
+                },
+            ),
+            Self::Pack { files, lossy, .. } => writing(Action::Pack { lossy: lossy.options() }, files),
+            Self::Unpack { files, only } => writing(Action::Unpack { only }, files),
             Self::Stamp { files, key, message } => {
                 writing(Action::Stamp { key, create_key: false, message, optional: false }, files)
             }

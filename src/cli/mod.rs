@@ -40,7 +40,7 @@ fn execute(
     let to_stdout = pipeline
         .stages
         .iter()
-        .any(|stage| matches!(&stage.output, Some(Output::FileOrFolder(path)) if path.as_os_str() == "-"));
+        .any(|stage| matches!(&stage.output, Some(Output::FileOrFolder(path) | Output::Archive(path)) if path.as_os_str() == "-"));
     if to_stdout && json {
         tracing::error!("--json and `-o -` cannot share standard output");
         return Ok(USAGE);

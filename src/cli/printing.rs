@@ -70,6 +70,14 @@ fn unit(key: &str) -> &'static str {
 pub fn details(out: &mut impl Write, outcome: &Outcome) -> io::Result<()> {
     writeln!(out, "{}", plain(&outcome.file))?;
     for (key, value) in outcome.stages.iter().flat_map(|stage| &stage.figures) {
+        if let ("members", Value::Array(members)) = (key.as_str(), value) {
+            writeln!(out, "  {key:16}{}", members.len())?;
+            for member in members {
+                let [mode, bytes, name] = ["mode", "bytes", "name"].map(|key| spell(&member[key]));
+                writeln!(out, "    {mode} {bytes:>12}  {name}")?;
+            }
+            continue;
+        }
         let (text, unit) = (spell(value), if value.is_null() { "" } else { unit(key) });
         if !text.is_empty() {
             writeln!(out, "  {:16}{text}{unit}", key.replace('_', " "))?;

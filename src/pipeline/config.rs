@@ -64,7 +64,7 @@ fn stage(table: &Table) -> Result<Stage, ConfigError> {
         Some("info") => &["measure"],
         Some("convert") => &["output", "to", "solids", "tolerance"],
         Some("view") => &["output", "tolerance", "colour_by", "pack_tolerance"],
-        Some("pack") => &["output", "tolerance", "drop_extras", "angle", "without"],
+        Some("pack") => &["output", "archive", "tolerance", "drop_extras", "angle", "without"],
         Some("stamp") => &["output", "key", "create_key", "message", "optional"],
         Some("verify") => &["original", "key", "tolerance"],
         Some(_) => &["output"],
@@ -111,14 +111,18 @@ fn stage(table: &Table) -> Result<Stage, ConfigError> {
             Action::Convert { format, solids, tolerance }
         }
         Some("pack") => Action::Pack { lossy: lossy(table)? },
-        Some("unpack") => Action::Unpack,
+        Some("unpack") => Action::Unpack { only: Vec::new() },
         _ => Action::Verify {
             original: table.path("original")?,
             key: table.path("key")?,
             tolerance: table.length("tolerance")?,
         },
     };
-    Ok(Stage { action, output: table.path("output")?.map(Output::Folder) })
+    let output = match (table.path("output")?, table.path("archive")?) {
+        (Some(_), Some(_)) => return Err(table.error("archive", "give `output` or `archive`, not both")),
+        (folder, archive) => folder.map(Output::Folder).or(archive.map(Output::Archive)),
+    };
+    Ok(Stage { action, output })
 }
 
 fn lossy(table: &Table) -> Result<Option<Lossy>, ConfigError> {
@@ -141,7 +145,11 @@ fn lossy(table: &Table) -> Result<Option<Lossy>, ConfigError> {
 fn check_order(earlier: &[Stage], next: &Action) -> Result<(), &'static str> {
     let last_change = earlier.iter().map(|stage| &stage.action).rfind(|action| action.changes_bytes());
     let is_stamped = earlier.iter().any(|stage| matches!(stage.action, Action::Stamp { .. }));
+    let is_archived = earlier.iter().any(|stage| matches!(stage.output, Some(Output::Archive(_))));
     match (last_change, next) {
+        (_, next) if is_archived && next.changes_bytes() => {
+            Err("only info, view, verify and meshes can follow an archive")
+        }
         (_, Action::Convert { format, .. }) if is_stamped && format.is_exact() => {
             Err("converting may lose the stamp: convert first, then stamp")
         }
@@ -149,7 +157,7 @@ fn check_order(earlier: &[Stage], next: &Action) -> Result<(), &'static str> {
             Err("lossy packing would lose the stamp: pack and unpack first, then stamp")
         }
         (Some(Action::Pack { .. }), Action::Pack { .. }) => Err("the parts are packed already"),
-        (Some(last), Action::Unpack) if !matches!(last, Action::Pack { .. }) => {
+        (Some(last), Action::Unpack { .. }) if !matches!(last, Action::Pack { .. }) => {
             Err("nothing is packed here: put a pack stage before it")
         }
         (None, Action::Verify { original: None, key: None, .. }) => {

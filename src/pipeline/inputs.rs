@@ -115,19 +115,53 @@ fn walk(folder: &Path, glob: Option<Glob>, outputs: &[PathBuf], inputs: &mut Vec
     }
 }
 
+/// An input of which the start has been read.
+pub(super) struct Opened {
+    pub start: Vec<u8>,
+    /// `None` where the start is all of it.
+    rest: Option<Box<dyn Read>>,
+    /// The length of a regular file.
+    pub length: Option<u64>,
+}
+
+impl Opened {
+    /// Reads `most` bytes and one more, if there are so many.
+    pub fn new(path: &Path, most: usize) -> Result<Self, String> {
+        let (mut stream, length): (Box<dyn Read>, _) = if is_standard_stream(path) {
+            (Box::new(std::io::stdin()), None)
+        } else {
+            let file = std::fs::File::open(path).map_err(|cause| cause.to_string())?;
+            let length = file.metadata().ok().filter(|found| found.is_file()).map(|found| found.len());
+            (Box::new(file), length)
+        };
+        let mut start = Vec::with_capacity(length.unwrap_or(0).min(most as u64) as usize + 1);
+        (&mut stream).take(most as u64 + 1).read_to_end(&mut start).map_err(|cause| cause.to_string())?;
+        Ok(Self { rest: (start.len() > most).then_some(stream), start, length })
+    }
+
+    pub fn is_whole(&self) -> bool {
+        self.rest.is_none()
+    }
+
+    pub fn into_stream(self) -> impl Read {
+        std::io::Cursor::new(self.start).chain(self.rest.unwrap_or_else(|| Box::new(std::io::empty())))
+    }
+
+    pub fn into_bytes(self) -> Result<Vec<u8>, String> {
+        let too_large = || format!("it is larger than the limit of {MAX_BYTES} bytes");
+        let mut bytes = self.start;
+        let Some(rest) = self.rest else { return Ok(bytes) };
+        let length = Some(self.length.unwrap_or(0))
+            .filter(|&length| length <= MAX_BYTES as u64)
+            .ok_or_else(too_large)?;
+        bytes.reserve_exact((length as usize + 1).saturating_sub(bytes.len()));
+        rest.take((MAX_BYTES + 1 - bytes.len()) as u64)
+            .read_to_end(&mut bytes)
+            .map_err(|cause| cause.to_string())?;
+        if bytes.len() > MAX_BYTES { Err(too_large()) } else { Ok(bytes) }
+    }
+}
+
 pub(super) fn read(path: &Path) -> Result<Vec<u8>, String> {
-    let too_large = || format!("it is larger than the limit of {MAX_BYTES} bytes");
-    let (stream, length): (Box<dyn Read>, _) = if is_standard_stream(path) {
-        (Box::new(std::io::stdin()), 0)
-    } else {
-        let file = std::fs::File::open(path).map_err(|cause| cause.to_string())?;
-        let length = file.metadata().map_or(0, |metadata| metadata.len());
-        (
-            Box::new(file),
-            usize::try_from(length).ok().filter(|&length| length <= MAX_BYTES).ok_or_else(too_large)?,
-        )
-    };
-    let mut bytes = Vec::with_capacity(length + 1);
-    stream.take(MAX_BYTES as u64 + 1).read_to_end(&mut bytes).map_err(|cause| cause.to_string())?;
-    if bytes.len() > MAX_BYTES { Err(too_large()) } else { Ok(bytes) }
+    Opened::new(path, 0)?.into_bytes()
 }

@@ -4,10 +4,11 @@ use std::path::{Path, PathBuf};
 
 use serde_json::{Map, Value, json};
 
+use super::archives::Content;
 use super::inputs::{self, Input};
 use super::outputs::Pending;
 use super::wrappers::{unwrap, without_ending, wrap_for};
-use super::{Action, Outcome, OutputFormat, Stage, StageResult, Status, Written};
+use super::{Action, Outcome, Output, OutputFormat, Stage, StageResult, Status, Written};
 use crate::exchange::{CadFile, DEFAULT_CHORD, Format};
 use crate::pack::{Colouring, Lossy, lossy};
 use crate::verify::{Verdict, compare};
@@ -39,7 +40,7 @@ fn text(cause: impl ToString) -> String {
     cause.to_string()
 }
 
-fn figures(value: impl serde::Serialize) -> Figures {
+pub(super) fn figures(value: impl serde::Serialize) -> Figures {
     if let Ok(Value::Object(map)) = serde_json::to_value(value) { map } else { Map::new() }
 }
 
@@ -54,14 +55,14 @@ pub(super) fn original_of(input: &Input, place: &Path) -> PathBuf {
 }
 
 impl<'a> Job<'a> {
-    /// Outputs appear only once every stage has passed.
+    /// Outputs appear only once every stage has passed. Returns what the input gives to an archive.
     pub fn run(
         input: &'a Input,
         bytes: Vec<u8>,
         stages: &'a [(&'a Stage, Option<Key>)],
         destinations: &[Option<PathBuf>],
         outcome: &'a mut Outcome,
-    ) -> Result<(), String> {
+    ) -> Result<Option<Content>, String> {
         let compares =
             |(stage, _): &(&Stage, _)| matches!(stage.action, Action::Verify { original: None, .. });
         let changes = stages.iter().position(|(stage, _)| stage.action.changes_bytes());
@@ -76,10 +77,11 @@ impl<'a> Job<'a> {
             has_read: false,
             loosened: None,
         };
-        let mut pending = Vec::new();
+        let (mut pending, mut content) = (Vec::new(), None);
         for (index, ((stage, key), destination)) in stages.iter().zip(destinations).enumerate() {
             tracing::debug!("{}: {}", input.path.display(), stage.action.name());
             let (is_last, destination) = (index + 1 == stages.len(), destination.as_deref());
+            let archives = matches!(stage.output, Some(Output::Archive(_)));
             let figures = match (&stage.action, key) {
                 (Action::Info { measure }, _) => job.info(*measure, is_last),
                 (Action::Stamp { key: path, message, optional, .. }, Some(key)) => {
@@ -92,9 +94,13 @@ impl<'a> Job<'a> {
                 (Action::ViewPacked { colouring, packing, tolerance }, _) => {
                     job.view_packed(*colouring, packing, *tolerance)
                 }
+                (Action::Pack { lossy: None }, _) if archives => Ok(Figures::new()),
                 (Action::Pack { lossy: None }, _) => job.pack(destination),
                 (Action::Pack { lossy: Some(options) }, _) => job.pack_lossy(options),
-                (Action::Unpack, _) => job.unpack(destination),
+                (Action::Unpack { only }, _) if !only.is_empty() => {
+                    Err("it is no archive, so has no members to choose from".into())
+                }
+                (Action::Unpack { .. }, _) => job.unpack(destination),
                 (Action::Verify { original, key: path, tolerance }, _) => {
                     let against_source = changes.is_some_and(|first| first < index);
                     job.verify(
@@ -109,6 +115,12 @@ impl<'a> Job<'a> {
             let figures =
                 figures.map_err(|cause| if stages.len() > 1 { format!("{name}: {cause}") } else { cause })?;
             job.outcome.stages.push(StageResult { kind: name.into(), figures });
+            if archives {
+                content = Some(Content::spool(
+                    &job.bytes,
+                    matches!(stage.action, Action::Pack { lossy: Some(_) }),
+                )?);
+            }
             let aside = job.aside.take();
             if let Some(path) = destination {
                 let bytes = aside.as_ref().unwrap_or(&job.bytes);
@@ -119,7 +131,7 @@ impl<'a> Job<'a> {
             }
         }
         if job.outcome.status == Status::Mismatch {
-            return Ok(());
+            return Ok(None);
         }
         job.outcome.up_to_date =
             !pending.is_empty() && pending.iter().all(|(output, _)| matches!(output, Pending::Unchanged));
@@ -127,7 +139,7 @@ impl<'a> Job<'a> {
             output.commit().map_err(|cause| unwritable(written.path.as_ref(), cause))?;
             job.outcome.outputs.push(written);
         }
-        Ok(())
+        Ok(content)
     }
 
     fn warn(&mut self, warnings: impl ExactSizeIterator<Item = String>) {
@@ -332,6 +344,6 @@ impl<'a> Job<'a> {
     }
 }
 
-fn unwritable(path: &Path, cause: std::io::Error) -> String {
+pub(super) fn unwritable(path: &Path, cause: std::io::Error) -> String {
     format!("{} cannot be written: {cause}", path.display())
 }

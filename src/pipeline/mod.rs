@@ -1,11 +1,13 @@
 //! Runs stages over files. Each command of `brepress` is a pipeline of one stage.
 
+mod archives;
 mod batch;
 mod config;
 mod formats;
 mod inputs;
 mod job;
 mod keys;
+mod large;
 mod outputs;
 mod report;
 mod table;
@@ -53,6 +55,8 @@ pub enum Output {
     Folder(PathBuf),
     /// A file, or `-`, if the input is one file and this names no folder. Else a folder.
     FileOrFolder(PathBuf),
+    /// For a pack stage: one archive of all the inputs.
+    Archive(PathBuf),
 }
 
 #[derive(Clone, Debug)]
@@ -89,7 +93,10 @@ pub enum Action {
         /// `None` for an exact pack.
         lossy: Option<Lossy>,
     },
-    Unpack,
+    Unpack {
+        /// Of an archive, only these members, or folders of them. Empty for all.
+        only: Vec<String>,
+    },
     Verify {
         /// A file, or a folder with the inputs' names. After other stages the default is the pipeline's input.
         original: Option<PathBuf>,
@@ -106,7 +113,7 @@ impl Action {
             Self::Convert { format: OutputFormat::Html, .. } | Self::ViewPacked { .. } => "view",
             Self::Convert { .. } => "convert",
             Self::Pack { .. } => "pack",
-            Self::Unpack => "unpack",
+            Self::Unpack { .. } => "unpack",
             Self::Verify { .. } => "verify",
         }
     }
@@ -116,8 +123,9 @@ impl Pipeline {
     /// Sends every output, and the report, into `folder`, each under its own last name.
     pub fn redirect(&mut self, folder: &Path) {
         let outputs = self.stages.iter_mut().filter_map(|stage| stage.output.as_mut());
-        for path in
-            outputs.map(|(Output::Folder(path) | Output::FileOrFolder(path))| path).chain(&mut self.report)
+        for path in outputs
+            .map(|(Output::Folder(path) | Output::FileOrFolder(path) | Output::Archive(path))| path)
+            .chain(&mut self.report)
         {
             *path = folder.join(path.file_name().unwrap_or_default());
         }

@@ -1,14 +1,15 @@
 //! Where outputs go, and writing them whole or not at all.
 
 use std::collections::HashMap;
-use std::io::{self, Write};
+use std::io::{self, Read, Seek, Write};
 use std::path::{Component, Path, PathBuf};
 
 use tempfile::NamedTempFile;
 
 use super::inputs::{Input, is_standard_stream};
+use super::report::hash_of;
 use super::wrappers::without_ending;
-use super::{Action, Output, Stage};
+use super::{Action, Output, Stage, Written};
 
 pub(super) fn folder_of(path: &Path) -> &Path {
     path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."))
@@ -46,7 +47,7 @@ impl Action {
             Self::ViewPacked { .. } => super::OutputFormat::Html.rename(name),
             Self::Pack { .. } => name.with_added_extension("bpz"),
             Self::Convert { format, .. } => format.rename(name),
-            Self::Unpack => without_ending(name, &["bpz"]),
+            Self::Unpack { .. } => without_ending(name, &["bpz"]),
             Self::Stamp { .. } => without_ending(without_ending(name, &["bpz"]), &["zip"]),
             Self::Info { .. } | Self::Verify { .. } => name,
         }
@@ -66,9 +67,18 @@ pub(super) fn destinations(stages: &[Stage], input: &Input, alone: bool) -> Vec<
         Some(match stage.output.as_ref()? {
             Output::FileOrFolder(path) if alone && !names_folder(path) => path.clone(),
             Output::Folder(folder) | Output::FileOrFolder(folder) => folder.join(own),
+            Output::Archive(_) => return None,
         })
     };
     stages.iter().map(destination).collect()
+}
+
+/// An input's name when it reaches the stage that writes an archive.
+pub(super) fn archived_name(stages: &[Stage], input: &Input) -> PathBuf {
+    let before = stages.iter().take_while(|stage| !matches!(stage.output, Some(Output::Archive(_))));
+    before
+        .filter(|stage| stage.action.changes_bytes())
+        .fold(input.name.clone(), |name, stage| stage.action.rename(name))
 }
 
 /// Who reads or writes each file, so that nothing is written over what is needed.
@@ -93,50 +103,121 @@ pub(super) enum Pending {
     Unchanged,
     File(NamedTempFile, PathBuf),
     /// For standard output, a pipe or a device, none of which can be replaced.
-    Stream(Vec<u8>, PathBuf),
+    Stream(Box<dyn Read>, PathBuf),
+}
+
+/// Whether `path` is written to as it is, and not replaced.
+fn is_stream(path: &Path) -> io::Result<bool> {
+    if path.is_dir() && !is_standard_stream(path) {
+        return Err(io::Error::other("a folder has that name"));
+    }
+    Ok(is_standard_stream(path) || std::fs::metadata(path).is_ok_and(|found| !found.is_file()))
+}
+
+fn refuse_key(path: &Path) -> io::Result<()> {
+    let is_small = std::fs::metadata(path).is_ok_and(|found| found.len() < 1024);
+    if is_small && crate::watermark::Key::is_key_file(&std::fs::read(path).unwrap_or_default()) {
+        return Err(io::Error::other("it is a key, which is never written over"));
+    }
+    Ok(())
+}
+
+fn has_length(path: &Path, bytes: u64) -> bool {
+    std::fs::metadata(path).is_ok_and(|found| found.len() == bytes)
+}
+
+fn temporary_beside(path: &Path) -> io::Result<NamedTempFile> {
+    let path = real_path(path);
+    std::fs::create_dir_all(folder_of(&path))?;
+    let mut builder = tempfile::Builder::new();
+    #[cfg(unix)]
+    builder.permissions(std::os::unix::fs::PermissionsExt::from_mode(0o666));
+    builder.prefix(".brepress-").tempfile_in(folder_of(&path))
+}
+
+/// An output that is written bit by bit, to a temporary file.
+pub(super) struct Spool {
+    file: NamedTempFile,
+    path: PathBuf,
+    is_stream: bool,
+    hasher: blake3::Hasher,
+}
+
+impl Spool {
+    pub fn new(path: &Path) -> io::Result<Self> {
+        let is_stream = is_stream(path)?;
+        let file = if is_stream {
+            NamedTempFile::new()?
+        } else {
+            refuse_key(path).and_then(|()| temporary_beside(path))?
+        };
+        Ok(Self { file, path: path.into(), is_stream, hasher: blake3::Hasher::new() })
+    }
+
+    pub fn finish(mut self) -> io::Result<(Pending, Written)> {
+        let (hash, bytes) = (self.hasher.finalize(), self.hasher.count());
+        let written = Written { path: self.path.display().to_string(), bytes, blake3: hash.to_string() };
+        let pending = if self.is_stream {
+            self.file.rewind()?;
+            Pending::Stream(Box::new(self.file), self.path)
+        } else if has_length(&self.path, bytes) && hash_of(&self.path).is_ok_and(|old| old == hash) {
+            Pending::Unchanged
+        } else {
+            Pending::replacing(self.file, &self.path)?
+        };
+        Ok((pending, written))
+    }
+
+    pub fn into_bytes(self) -> io::Result<Vec<u8>> {
+        std::fs::read(self.file.path())
+    }
+}
+
+impl Write for Spool {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        let count = self.file.as_file().write(bytes)?;
+        self.hasher.update(&bytes[..count]);
+        Ok(count)
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        Ok(())
+    }
 }
 
 impl Pending {
     pub fn new(path: &Path, bytes: &[u8]) -> io::Result<Self> {
-        let existing = std::fs::metadata(path).ok();
-        if path.is_dir() && !is_standard_stream(path) {
-            return Err(io::Error::other("a folder has that name"));
-        } else if is_standard_stream(path) || existing.as_ref().is_some_and(|found| !found.is_file()) {
-            return Ok(Self::Stream(bytes.to_vec(), path.into()));
+        if is_stream(path)? {
+            return Ok(Self::Stream(Box::new(io::Cursor::new(bytes.to_vec())), path.into()));
         }
-        if let Some(found) =
-            existing.as_ref().filter(|found| found.len() == bytes.len() as u64 || found.len() < 1024)
-        {
-            let old = std::fs::read(path).unwrap_or_default();
-            if crate::watermark::Key::is_key_file(&old) {
-                return Err(io::Error::other("it is a key, which is never written over"));
-            } else if found.is_file() && old == bytes {
-                return Ok(Self::Unchanged);
-            }
+        refuse_key(path)?;
+        if has_length(path, bytes.len() as u64) && std::fs::read(path).is_ok_and(|old| old == bytes) {
+            return Ok(Self::Unchanged);
         }
-        let path = real_path(path);
-        std::fs::create_dir_all(folder_of(&path))?;
-        let mut builder = tempfile::Builder::new();
-        #[cfg(unix)]
-        builder.permissions(std::os::unix::fs::PermissionsExt::from_mode(0o666));
-        let mut file = builder.prefix(".brepress-").tempfile_in(folder_of(&path))?;
+        let mut file = temporary_beside(path)?;
         file.write_all(bytes)?;
-        if let Some(found) = existing.filter(|found| found.is_file()) {
+        Self::replacing(file, path)
+    }
+
+    fn replacing(file: NamedTempFile, path: &Path) -> io::Result<Self> {
+        if let Ok(found) = std::fs::metadata(path) {
             // A power cut must not cost both the old file and the new.
             file.as_file().set_permissions(found.permissions())?;
             file.as_file().sync_data()?;
         }
-        Ok(Self::File(file, path))
+        Ok(Self::File(file, real_path(path)))
     }
 
     pub fn commit(self) -> io::Result<()> {
         match self {
             Self::Unchanged => Ok(()),
             Self::File(file, path) => file.persist(path).map(drop).map_err(|error| error.error),
-            Self::Stream(bytes, path) if is_standard_stream(&path) => {
-                io::stdout().write_all(&bytes).and_then(|()| io::stdout().flush())
+            Self::Stream(mut bytes, path) if is_standard_stream(&path) => {
+                io::copy(&mut bytes, &mut io::stdout()).and_then(|_| io::stdout().flush())
             }
-            Self::Stream(bytes, path) => std::fs::write(path, bytes),
+            Self::Stream(mut bytes, path) => {
+                io::copy(&mut bytes, &mut std::fs::File::create(path)?).map(drop)
+            }
         }
     }
 }

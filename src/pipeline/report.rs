@@ -60,8 +60,12 @@ impl Written {
     }
 
     pub(super) fn is_in_place(&self) -> bool {
-        std::fs::read(&self.path).is_ok_and(|bytes| blake3::hash(&bytes).to_string() == self.blake3)
+        hash_of(self.path.as_ref()).is_ok_and(|hash| hash.to_string() == self.blake3)
     }
+}
+
+pub(super) fn hash_of(path: &Path) -> std::io::Result<blake3::Hash> {
+    Ok(blake3::Hasher::new().update_reader(std::fs::File::open(path)?)?.finalize())
 }
 
 impl Outcome {

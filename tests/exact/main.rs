@@ -1,6 +1,13 @@
 //! Exact packing, large files and archives.
 
 mod archives;
+#[cfg(feature = "cli")]
+mod commands;
+#[cfg(feature = "cli")]
+#[path = "../commands/folder.rs"]
+#[allow(dead_code, reason = "it is shared with the tests of the other commands")]
+mod folder;
+mod frozen;
 mod large;
 
 use std::path::Path;

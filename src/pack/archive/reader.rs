@@ -30,6 +30,16 @@ impl ReadAt for [u8] {
     }
 }
 
+impl ReadAt for Vec<u8> {
+    fn size(&self) -> io::Result<u64> {
+        self[..].size()
+    }
+
+    fn read_at(&self, offset: u64, buffer: &mut [u8]) -> io::Result<()> {
+        self[..].read_at(offset, buffer)
+    }
+}
+
 impl ReadAt for std::fs::File {
     fn size(&self) -> io::Result<u64> {
         self.metadata().map(|metadata| metadata.len())
