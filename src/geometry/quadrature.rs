@@ -15,3 +15,11 @@ pub(crate) fn gauss(range: Interval) -> impl Iterator<Item = (f64, f64)> {
     RULE.into_iter()
         .flat_map(move |(node, weight)| [-node, node].map(|node| (middle + node * half, weight * half)))
 }
+
+/// As [`gauss`], by the three-point rule, which is exact to degree 5.
+pub(crate) fn rough_gauss(range: Interval) -> impl Iterator<Item = (f64, f64)> {
+    let (middle, half, node) = (range.middle(), range.span() / 2.0, 0.6_f64.sqrt());
+    [(-node, 5.0), (0.0, 8.0), (node, 5.0)]
+        .into_iter()
+        .map(move |(node, ninths)| (middle + node * half, ninths / 9.0 * half))
+}

@@ -4,7 +4,7 @@ use std::iter::Sum;
 
 use super::chart::compose;
 use super::{Region, Ring};
-use crate::geometry::quadrature::gauss;
+use crate::geometry::quadrature::{gauss, rough_gauss};
 use crate::geometry::{Interval, Vec3};
 
 /// With the surface's normal, whichever way the face looks.
@@ -45,10 +45,19 @@ impl Region {
 
     /// Six Gauss points for each cell and each leg. The error is not estimated.
     pub(crate) fn integrals(&self) -> Integrals {
-        self.rings.iter().map(|ring| self.inside(ring)).sum()
+        self.rings.iter().map(|ring| self.inside(ring, gauss)).sum()
     }
 
-    fn inside(&self, ring: &Ring) -> Integrals {
+    /// Three points, which take a quarter of the time. They do for orienting faces and for telling them apart.
+    pub(crate) fn rough_integrals(&self) -> Integrals {
+        self.rings.iter().map(|ring| self.inside(ring, rough_gauss)).sum()
+    }
+
+    fn inside<I: Iterator<Item = (f64, f64)>>(
+        &self,
+        ring: &Ring,
+        gauss: impl Fn(Interval) -> I + Copy,
+    ) -> Integrals {
         let inner = usize::from(self.cuts[1].len() < self.cuts[0].len());
         let (cuts, start) = (&self.cuts[inner], ring.extent(inner).start);
         let first = cuts.partition_point(|&cut| cut <= start);

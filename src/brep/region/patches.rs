@@ -3,7 +3,8 @@
 use rstar::RTree;
 use rstar::primitives::{GeomWithData, Rectangle};
 
-use super::Region;
+use super::ring::Leg;
+use super::{Piece, Region};
 use crate::geometry::{Bounds, Cell, Domain, Interval, Uv, Vec3, cells, descend_curve, descend_surface};
 
 /// A nearly flat part of a face. Its points are named by shares from 0 to 1; a leg uses the first only.
@@ -69,10 +70,16 @@ impl Region {
         self.index().bounds
     }
 
+    /// A bridge over a gap does too, but not one along a pole, or one that only closes a polygon.
+    fn bounds_face(&self, leg: &Leg) -> bool {
+        let gap = || (self.chart.point(leg.ends[1]) - self.chart.point(leg.ends[0])).norm();
+        leg.piece.is_some() || (!leg.closing && gap() > 1e-6 * self.chart.size)
+    }
+
     fn leg_patches(&self) -> Vec<(Patch, Bounds)> {
         let mut patches = Vec::new();
         for (ring, legs) in self.rings.iter().map(|ring| &ring.legs).enumerate() {
-            for leg in (0..legs.len()).filter(|&leg| legs[leg].piece.is_some()) {
+            for leg in (0..legs.len()).filter(|&leg| self.bounds_face(&legs[leg])) {
                 let patch = Patch::Leg { ring, leg };
                 let points = [0.0, 1.0 / 3.0, 2.0 / 3.0, 1.0]
                     .map(|share| self.chart.point(self.uv_in(patch, Uv::new(share, 0.0))));
@@ -227,7 +234,9 @@ impl Region {
             }
             Patch::Leg { ring, leg } => {
                 let (ring, leg) = (&self.rings[ring], &self.rings[ring].legs[leg]);
-                let (piece, range) = (&ring.pieces[leg.piece?], part(leg.range, 0));
+                let bridge = leg.piece.is_none().then(|| Piece::line(leg.ends[0], leg.ends[1]));
+                let piece = bridge.as_ref().or_else(|| Some(&ring.pieces[leg.piece?]))?;
+                let range = part(if bridge.is_some() { Interval::UNIT } else { leg.range }, 0);
                 let (t, distance) =
                     descend_curve(|t| piece.space_jet(&self.chart, t), range, range.middle(), target);
                 (piece.uv(t), distance)

@@ -70,15 +70,19 @@ pub struct SewnShell {
 impl Topology {
     /// Takes the edges that the file declares to be shared. Where there are none, or they leave gaps, sews by geometry.
     pub fn new(model: &Model, body: &Body) -> Self {
-        Self::sewn_within(model, body, f64::MAX)
+        Self::sewn(model, body, f64::MAX, Region::integrals)
     }
 
-    /// As [`Self::new`], but no gap that is wider than `widest` is closed.
+    /// As [`Self::new`], but no gap that is wider than `widest` is closed, and areas and volumes are rough.
     pub(crate) fn sewn_within(model: &Model, body: &Body, widest: f64) -> Self {
+        Self::sewn(model, body, widest, Region::rough_integrals)
+    }
+
+    fn sewn(model: &Model, body: &Body, widest: f64, integrals: fn(&Region) -> Integrals) -> Self {
         let (mut faces, mut faults) = (Vec::new(), Vec::new());
         for id in body.faces() {
             let entity = model.faces[id].entity;
-            let measured = Region::new(model, id).map(|region| (region.integrals(), region));
+            let measured = Region::new(model, id).map(|region| (integrals(&region), region));
             match measured {
                 Ok((integrals, region)) if integrals.flux.is_finite() => {
                     faults.extend(region.faults().iter().map(|fault| format!("face {entity}: {fault}")));

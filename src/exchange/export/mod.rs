@@ -155,8 +155,12 @@ impl CadFile {
 /// Reads a new file back. A face that came out as another part of its surface shows in the area.
 fn check(exported: &Exported, unit: Unit) -> Result<(), Error> {
     let model = CadFile::read(exported.bytes.clone())?.model;
-    let written: f64 =
-        model.faces.ids().filter_map(|face| Region::new(&model, face).ok()).map(|region| region.area()).sum();
+    let written: f64 = model
+        .faces
+        .ids()
+        .filter_map(|face| Region::new(&model, face).ok())
+        .map(|region| region.rough_integrals().area)
+        .sum();
     let area = exported.area * unit.millimetres * unit.millimetres;
     if (written - area).abs() <= AREA_SLACK * area {
         Ok(())

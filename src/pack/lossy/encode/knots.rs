@@ -44,7 +44,12 @@ impl Hints {
         let mut before = (0.0, degree);
         for (knot, count) in ends {
             let parts = ((knot - before.0) * least as f64).ceil() as usize;
-            parameters.extend(&subdivided(&[before.0, knot], parts.max(2 + count.max(before.1)))[1..]);
+            parameters.extend(
+                &subdivided(
+                    &[before.0, knot],
+                    parts.max((2 + count.max(before.1)) * if degree > MAX_DEGREE { 4 } else { 1 }),
+                )[1..],
+            );
             before = (knot, count);
         }
         Self { degree, knots, parameters }
@@ -197,7 +202,7 @@ impl<'a> Rows<'a> {
         let mut best = (own <= MAX_DEGREE
             && self.holds(&Basis::clamped(own, self.hints.knots.iter().copied()), 0.9))
         .then(|| (own, self.hints.knots.clone()));
-        for degree in [3, if own == 3 { 4 } else { own.min(5) }] {
+        for degree in [3, if own == 3 { 4 } else { own.min(MAX_DEGREE) }] {
             let most = best.as_ref().map_or(usize::MAX, |(degree, inner)| {
                 degree + inner.len() + inner.len().min(MOST_PRUNED) / 4
             });

@@ -23,7 +23,7 @@ use crate::pack::lossy::rebuild::predict::Boundary;
 
 /// After this many misses a face is stored, and after one more it gets a path for each side.
 const MISSES_TO_STORE: u8 = 2;
-pub const MOST_MISSES: u8 = 6;
+pub const MOST_MISSES: u8 = 5;
 
 /// What the encoder is asked for.
 pub struct Settings {

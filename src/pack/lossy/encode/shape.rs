@@ -38,11 +38,7 @@ pub enum Failure {
 
 /// The distance of a rebuilt face, placed by `map`, from `face`. `None` if it misses.
 pub fn face_deviation(face: &SourceFace, rebuilt: &Region, map: &Transform) -> Option<f64> {
-    let (area, tolerance) = (face.sewn.integrals.area, (1.0 - RESERVE) * face.allowed);
-    // The boundary's move changes the area by up to the perimeter times that move. Another piece of the surface shows.
-    let is_whole = (rebuilt.area() * map.scale() * map.scale() - area).abs()
-        <= area * (0.01 + 2.0 * face.tolerance / face.width);
-    deviation(&face.sewn.region, rebuilt, map, tolerance).filter(|_| is_whole)
+    deviation(&face.sewn.region, rebuilt, map, (1.0 - RESERVE) * face.allowed)
 }
 
 /// `frame` is the map from the shape's coordinates to the part's, and `placed` is the same as it is coded.

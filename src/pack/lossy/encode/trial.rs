@@ -36,7 +36,7 @@ impl Plan<'_> {
     /// Whether the face's outside is against the candidate's normal.
     pub fn trial(&self, index: usize, candidate: &Carrier, phase: Phase) -> Result<bool, Miss> {
         let (face, samples, own) = (&self.shape.faces[index], &self.samples[index], self.budgets[index]);
-        let mut probe = candidate.probe(own.tolerance);
+        let mut probe = candidate.probe(0.8 * own.tolerance);
         let (mut sides, window) = ([0; 2], self.window(index));
         // A stored surface has the original's parameters, which tell its sheets apart where it folds or coils.
         let start_near = |probe: &mut Probe, sample: &Sample| {

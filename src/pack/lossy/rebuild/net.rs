@@ -63,6 +63,15 @@ impl Net {
     /// The nearest point's parameters. The one that is reached from `hint` will do if it is within `near`.
     pub fn closest(&self, target: Vec3, hint: Option<Uv>, near: f64) -> Uv {
         let mut best = hint.map_or((Uv::zeros(), f64::INFINITY), |hint| self.descend(hint, target));
+        // A closed surface goes on at its other side.
+        for way in (0..2).filter(|_| hint.is_some()) {
+            let mut across = best.0;
+            across[way] = 1.0 - across[way];
+            if across[way].fract() == 0.0 && (self.point(across) - target).norm() <= 1.001 * best.1 {
+                best =
+                    Some(self.descend(across, target)).filter(|found| found.1 < 0.9 * best.1).unwrap_or(best);
+            }
+        }
         if best.1 > near {
             let mut starts = [(Uv::zeros(), f64::INFINITY); STARTS];
             for &(uv, point) in self.seeds.get_or_init(|| self.grid()) {
