@@ -80,9 +80,22 @@ fn one_way(from: &Region, to: &Region, map: &Transform, tolerance: f64) -> f64 {
     gauge.worst
 }
 
+/// Whether a face reaches just across a spline's seam, where a writer would have to cut a sliver off it.
+fn has_sliver(region: &Region) -> bool {
+    let (chart, winds) = (&region.chart, region.rings.iter().any(|ring| ring.winds().is_some()));
+    let is_sliver = |share: f64| (1e-4..5e-3).contains(&share);
+    let crosses = |at: usize| {
+        let [start, end] =
+            [region.extent()[at].start, region.extent()[at].end].map(|end| chart.domain[at].fraction(end));
+        chart.periods[at].is_some() && (is_sliver(start.ceil() - start) || is_sliver(end - end.floor()))
+    };
+    matches!(*chart.surface, Surface::Nurbs(_)) && !winds && (0..2).any(crosses)
+}
+
 /// In the original's coordinates, which `map` leads to. `None` beyond `tolerance`, or if a boundary needed mending.
 pub fn deviation(original: &Region, rebuilt: &Region, map: &Transform, tolerance: f64) -> Option<f64> {
-    (rebuilt.faults().len() <= original.faults().len()).then_some(())?;
+    (rebuilt.faults().len() <= original.faults().len() && (!has_sliver(rebuilt) || has_sliver(original)))
+        .then_some(())?;
     let there = Some(one_way(rebuilt, original, map, tolerance)).filter(|&distance| distance <= tolerance)?;
     let back = one_way(original, rebuilt, &map.inverse()?, tolerance / map.scale()) * map.scale();
     (back <= tolerance).then(|| there.max(back))

@@ -287,12 +287,13 @@ impl<'a> Plan<'a> {
             (self.stored(index, memory)?, self.shape.faces[index].sides().collect::<Vec<_>>());
         let key = key_of(&choice.recipe);
         let Recipe::Stored(stored) = &mut choice.recipe else { return None };
-        let mut drawn = Vec::new();
+        // Without paths, edges that are a hair off would reach across the seam.
+        let (mut drawn, has_seam) = (Vec::new(), self.boundary(index).seam().is_some());
         for (at, side) in sides.iter().enumerate() {
             let is_open = self.rebuilt.tracks[side.edge].is_none()
                 && drawn.iter().all(|&other: &usize| sides[other].edge != side.edge);
             let draws = is_open && (self.is_level(index, at) || !self.is_crossing(side.edge));
-            if draws || self.misses[index] > MISSES_TO_STORE {
+            if draws || has_seam || self.misses[index] > MISSES_TO_STORE {
                 let error = self.fidelity(side.edge).own;
                 let path = memory
                     .paths
@@ -402,7 +403,7 @@ impl<'a> Plan<'a> {
             |(index, track): (usize, &Option<Arc<Track>>)| {
                 let (track, ends) =
                     (track.as_deref()?, self.shape.edges[index].ends.map(|end| self.rebuilt.vertices[end]));
-                let near = 2.0 * self.source.edges[index].tolerance;
+                let near = 0.1 * self.gap_of(index);
                 let off = self
                     .rebuilt
                     .carriers_of(index)

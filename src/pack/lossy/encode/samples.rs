@@ -2,7 +2,9 @@
 
 use super::source::{Source, SourceFace};
 use crate::brep::Region;
-use crate::geometry::{Interval, Segment, Surface, Transform, Uv, Vec3, angle_between, descend_curve, unit};
+use crate::geometry::{
+    Interval, Segment, Surface, Transform, Uv, Vec3, angle_between, descend_curve, root, unit,
+};
 use crate::pack::lossy::coded::Side;
 use crate::pack::lossy::rebuild::spline::subdivided;
 
@@ -39,17 +41,23 @@ pub struct Joint {
 
 /// Parameters of a trim that cut it where it, or the surface under it, may bend.
 pub fn cuts_along(region: &Region, trim: &Segment) -> Vec<f64> {
-    let cuts = trim.divisions();
-    let mut all = vec![cuts[0]];
-    for part in Interval::between(&cuts) {
+    let (parts, mut cuts) = (trim.divisions(), Vec::new());
+    for part in Interval::between(&parts) {
         let ends = [part.start, part.end].map(|t| trim.curve.point(t));
-        let crossed = |at: usize| {
-            let [a, b] = ends.map(|end| region.cuts[at].partition_point(|&cut| cut < end[at]));
-            a.abs_diff(b)
-        };
-        all.extend(part.divide((crossed(0) + crossed(1)).clamp(1, 1000)).skip(1));
+        cuts.push(part.end);
+        for (at, levels) in region.cuts.iter().enumerate() {
+            let span = Interval::new(ends[0][at], ends[1][at]);
+            let slack = 1e-3 * span.length() + 1e-7 * (levels[levels.len() - 1] - levels[0]);
+            let crossed = levels[levels.partition_point(|&level| level <= span.low() + slack)..].iter();
+            let crossing = |&level: &f64| {
+                root(|t| trim.curve.point(t)[at] - level, part, ends.map(|end| end[at] - level))
+            };
+            cuts.extend(crossed.take_while(|&&level| level < span.high() - slack).map(crossing));
+        }
     }
-    all
+    cuts.sort_by(f64::total_cmp);
+    cuts.dedup_by(|a, b| *a - *b <= 1e-6 * trim.range.length());
+    trim.range.cut_at(cuts)
 }
 
 /// The greatest distance from a segment of points that follow it. One under `near` may be found too high.

@@ -1,7 +1,7 @@
 //! B-spline curves over 0 to 1, and fitting them to points.
 
 use super::band::{Band, Factor};
-use super::{Vec3, Vec4};
+use super::{Vec3, Vec4, unit};
 use crate::pack::lossy::coded::{KnotList, MAX_DEGREE};
 
 const MOST_HALVINGS: usize = 12;
@@ -212,7 +212,13 @@ pub fn follow<const N: usize>(
         });
         let mut misses = vec![false; breaks.len() - 1];
         for (blend, (_, points)) in fitter.blends.iter().zip(&known) {
-            let off = |curve: usize| (projected(blend.mix(&fitted[curve])) - projected(points[curve])).norm();
+            // Sliding along a curve changes its shape little.
+            let off = |curve: usize| {
+                let (sum, rate) = (blend.mix(&fitted[curve]), blend.rate(&fitted[curve]));
+                let (off, along) =
+                    (projected(sum) - projected(points[curve]), unit(rate.xyz() - projected(sum) * rate.w));
+                (off - along * (0.95 * off.dot(&along))).norm()
+            };
             misses[blend.first] |= (0..N).any(|curve| off(curve) > tolerance);
         }
         if !misses.contains(&true) || round == MOST_HALVINGS || breaks.len() > MOST_SPANS {
