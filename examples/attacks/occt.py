@@ -13,9 +13,10 @@ from OCP.Interface import Interface_Static
 from OCP.STEPControl import STEPControl_AsIs, STEPControl_Reader, STEPControl_Writer
 from OCP.TopAbs import TopAbs_SOLID
 from OCP.TopExp import TopExp_Explorer
+from OCP.TopoDS import TopoDS_Shape
 
 
-def save(shape, path, as_step, unit, keeps_solids):
+def save(shape: TopoDS_Shape, path: Path, as_step: bool, unit: str, keeps_solids: bool) -> None:
     path.parent.mkdir(exist_ok=True)
     if as_step:
         writer = STEPControl_Writer()
@@ -29,7 +30,7 @@ def save(shape, path, as_step, unit, keeps_solids):
     writer.Write(str(path))
 
 
-def main(folder):
+def main(folder: Path) -> None:
     IGESControl_Controller.Init_s()
     motion = gp_Trsf()
     motion.SetRotation(gp_Ax1(gp_Pnt(), gp_Dir(3, -1, 2)), 1.1)

@@ -4,7 +4,9 @@ use std::path::PathBuf;
 
 use brepress::Length;
 use brepress::pack::{Colouring, Function, Lossy};
-use brepress::pipeline::{Action, ConfigError, Output, OutputFormat, Pipeline, Stage};
+use brepress::pipeline::{Action, ConfigError, Output, OutputFormat, Pipeline, Stage, Stamping, Verifying};
+use brepress::watermark::Method;
+use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::{ArgGroup, Args, Parser, Subcommand};
 
 const AFTER_HELP: &str = "\
@@ -55,14 +57,72 @@ pub struct LossyArguments {
     /// Prediction functions not to use, such as gregory,fitted
     #[arg(long, requires = "tolerance", value_name = "FUNCTIONS", value_delimiter = ',')]
     without: Vec<Function>,
+    /// The key file of the part's stamp, which is lost without it
+    #[arg(long, requires = "tolerance")]
+    key: Option<PathBuf>,
 }
 
 impl LossyArguments {
-    fn options(self) -> Option<Lossy> {
-        let mut options = Lossy::new(self.tolerance?);
-        options.angle = self.angle.unwrap_or(options.angle);
-        (options.drop_extras, options.without) = (self.drop_extras, self.without);
-        Some(options)
+    fn action(self) -> Action {
+        let lossy = self.tolerance.map(|tolerance| {
+            let mut options = Lossy::new(tolerance);
+            options.angle = self.angle.unwrap_or(options.angle);
+            (options.drop_extras, options.without) = (self.drop_extras, self.without);
+            options
+        });
+        Action::Pack { lossy, key: self.key }
+    }
+}
+
+#[derive(Args)]
+pub struct StampArguments {
+    /// A key file, from keygen
+    #[arg(long)]
+    key: PathBuf,
+    /// Up to 64 bytes, such as a release number
+    #[arg(long)]
+    message: String,
+    /// How it is written. reparameterize also seals each face; modulate and dct change the shape
+    #[arg(long, default_value = "insert", value_parser = methods())]
+    method: Method,
+    /// How far modulate and dct may move a point: 0.1mm, 0.004in, 0.1%
+    #[arg(long)]
+    tolerance: Option<Length>,
+}
+
+fn methods() -> impl TypedValueParser<Value = Method> {
+    PossibleValuesParser::new(Method::ALL.map(Method::name))
+        .map(|name| Method::named(&name).unwrap_or_default())
+}
+
+impl StampArguments {
+    fn action(self) -> Action {
+        let mut options = Stamping::default();
+        (options.key, options.message) = (self.key, self.message);
+        (options.method, options.tolerance) = (self.method, self.tolerance);
+        Action::Stamp(options)
+    }
+}
+
+#[derive(Args)]
+#[command(group = ArgGroup::new("against").args(["original", "key"]).required(true).multiple(true))]
+pub struct VerifyArguments {
+    /// The original, or a folder of originals with the inputs' names
+    #[arg(long)]
+    original: Option<PathBuf>,
+    /// The key file that the stamp was made with
+    #[arg(long)]
+    key: Option<PathBuf>,
+    /// The most that counts as the same shape: 0.01mm, 0.001in, 0.1% [default: the original's resolution]
+    #[arg(long, requires = "original")]
+    tolerance: Option<Length>,
+}
+
+impl VerifyArguments {
+    fn action(self) -> Action {
+        let mut options = Verifying::default();
+        (options.original, options.key, options.tolerance) = (self.original, self.key, self.tolerance);
+        Action::Verify(options)
     }
 }
 
@@ -79,7 +139,7 @@ pub enum Command {
         #[arg(long, short)]
         output: Option<PathBuf>,
     },
-    /// Print a part's writer, units, counts and faults
+    /// Print a part's writer, units, counts, faults and room for a stamp
     Info {
         #[arg(required = true, value_name = "INPUT")]
         inputs: Vec<PathBuf>,
@@ -139,31 +199,19 @@ pub enum Command {
         #[arg(long, short)]
         output: PathBuf,
     },
-    /// Write a message into a part, and leave its shape exact
+    /// Write a message into a part. By default its shape stays exact
     Stamp {
         #[command(flatten)]
         files: Files,
-        /// A key file, from keygen
-        #[arg(long)]
-        key: PathBuf,
-        /// Up to 89 bytes, such as a release number
-        #[arg(long)]
-        message: String,
+        #[command(flatten)]
+        options: StampArguments,
     },
-    /// Compare a part with its original, read its stamp, or both
-    #[command(group = ArgGroup::new("against").args(["original", "key"]).required(true).multiple(true))]
+    /// Compare a part with its original, read its stamp and seals, or both
     Verify {
         #[arg(required = true, value_name = "INPUT")]
         inputs: Vec<PathBuf>,
-        /// The original, or a folder of originals with the inputs' names
-        #[arg(long)]
-        original: Option<PathBuf>,
-        /// The key file that the stamp was made with
-        #[arg(long)]
-        key: Option<PathBuf>,
-        /// The most that counts as the same shape: 0.01mm, 0.001in, 0.1% [default: the original's resolution]
-        #[arg(long, requires = "original")]
-        tolerance: Option<Length>,
+        #[command(flatten)]
+        options: VerifyArguments,
     },
 }
 
@@ -209,21 +257,13 @@ impl Command {
             Self::View { files, tolerance, .. } => {
                 writing(Action::Convert { format: OutputFormat::Html, solids: false, tolerance }, files)
             }
-            Self::Pack { files: Files { inputs, output }, lossy, archive: true } => (
-                inputs,
-                Stage {
-                    action: Action::Pack { lossy: lossy.options() },
-                    output: Some(Output::Archive(output)),
-                },
-            ),
-            Self::Pack { files, lossy, .. } => writing(Action::Pack { lossy: lossy.options() }, files),
+            Self::Pack { files: Files { inputs, output }, lossy, archive: true } => {
+                (inputs, Stage { action: lossy.action(), output: Some(Output::Archive(output)) })
+            }
+            Self::Pack { files, lossy, .. } => writing(lossy.action(), files),
             Self::Unpack { files, only } => writing(Action::Unpack { only }, files),
-            Self::Stamp { files, key, message } => {
-                writing(Action::Stamp { key, create_key: false, message, optional: false }, files)
-            }
-            Self::Verify { inputs, original, key, tolerance } => {
-                (inputs, Stage { action: Action::Verify { original, key, tolerance }, output: None })
-            }
+            Self::Stamp { files, options } => writing(options.action(), files),
+            Self::Verify { inputs, options } => (inputs, Stage { action: options.action(), output: None }),
         };
         Ok(Some(Pipeline { inputs, stages: vec![stage], report: None }))
     }

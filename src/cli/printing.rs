@@ -60,7 +60,9 @@ fn unit(key: &str) -> &'static str {
     match key {
         "area" => " mm²",
         "volume" => " mm³",
-        "box" | "resolution" | "max_deviation" | "max_gap" | "tolerance" | "worst_point" => " mm",
+        "box" | "resolution" | "max_deviation" | "max_gap" | "tolerance" | "worst_point"
+        | "moved_at_most" => " mm",
+        "capacity" => " bytes",
         "max_angle" => " degrees",
         _ => "",
     }

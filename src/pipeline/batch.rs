@@ -12,7 +12,8 @@ use super::job::{Job, original_of};
 use super::keys::load_key;
 use super::outputs::{Claims, archived_name, destinations, real_path};
 use super::{
-    Action, ConfigError, Outcome, Output, Pipeline, Stage, StageResult, Status, large, report, wrappers,
+    Action, ConfigError, Outcome, Output, Pipeline, Stage, StageResult, Stamping, Status, Verifying, large,
+    order, report, wrappers,
 };
 use crate::pack::archive::{ReadAt, is_archive};
 use crate::pack::{BLOCK_BYTES, is_in_blocks};
@@ -32,6 +33,28 @@ pub struct Batch<'a> {
     earlier: HashMap<String, Outcome>,
     /// Whether the one input was named as a file.
     alone: bool,
+}
+
+impl Action {
+    /// The error names the option that is wrong.
+    fn check(&self) -> Result<(), String> {
+        match self {
+            Self::Stamp(Stamping { message, .. }) if !(1..=MAX_MESSAGE_BYTES).contains(&message.len()) => {
+                Err(watermark::Error::MessageLength(message.len()).to_string())
+            }
+            Self::Stamp(Stamping { message, .. }) if Key::is_key_file(message.as_bytes()) => {
+                Err("the message is a secret key, and messages are printed".into())
+            }
+            Self::Stamp(stamp) => stamp.method.check(stamp.tolerance).map_err(|cause| cause.to_string()),
+            Self::Convert { format, solids, tolerance } => {
+                Ok(format.target(*solids, *tolerance).map(drop)?)
+            }
+            Self::Pack { lossy: Some(options), .. } | Self::ViewPacked { packing: options, .. } => {
+                Ok(options.check()?)
+            }
+            _ => Ok(()),
+        }
+    }
 }
 
 impl Pipeline {
@@ -58,27 +81,17 @@ impl Pipeline {
         if !real.is_empty() {
             self.check_claims(&inputs).map_err(ConfigError)?;
         }
+        for (index, stage) in self.stages.iter().enumerate() {
+            stage
+                .action
+                .check()
+                .and(order::check(&self.stages[..index], &stage.action))
+                .map_err(ConfigError)?;
+        }
         let mut stages = Vec::new();
         for stage in &self.stages {
-            let key = match &stage.action {
-                Action::Stamp { message, .. } if !(1..=MAX_MESSAGE_BYTES).contains(&message.len()) => {
-                    return Err(ConfigError(watermark::Error::MessageLength(message.len()).to_string()));
-                }
-                Action::Convert { format, solids, tolerance } => format
-                    .target(*solids, *tolerance)
-                    .map(|_| None)
-                    .map_err(|cause| ConfigError(cause.into()))?,
-                Action::Stamp { message, .. } if Key::is_key_file(message.as_bytes()) => {
-                    return Err(ConfigError("the message is a secret key, and messages are printed".into()));
-                }
-                Action::Pack { lossy: Some(options) } | Action::ViewPacked { packing: options, .. } => {
-                    options.check().map(|()| None).map_err(|cause| ConfigError(cause.into()))?
-                }
-                Action::Stamp { key, create_key, .. } => Some(load_key(key, *create_key)?),
-                Action::Verify { key: Some(key), .. } => Some(load_key(key, false)?),
-                _ => None,
-            };
-            stages.push((stage, key));
+            let creates = matches!(stage.action, Action::Stamp(Stamping { create_key: true, .. }));
+            stages.push((stage, stage.action.key_file().map(|path| load_key(path, creates)).transpose()?));
         }
         let earlier = self.report.as_deref().map(report::earlier_outcomes).unwrap_or_default();
         Ok(Batch { pipeline: self, stages, inputs, earlier, alone })
@@ -103,10 +116,10 @@ impl Pipeline {
             claims.protect(&input.path, "an input");
         }
         for stage in &self.stages {
-            if let Action::Stamp { key, .. } | Action::Verify { key: Some(key), .. } = &stage.action {
+            if let Some(key) = stage.action.key_file() {
                 claims.protect(key, "a key");
             }
-            if let Action::Verify { original: Some(place), .. } = &stage.action {
+            if let Action::Verify(Verifying { original: Some(place), .. }) = &stage.action {
                 read().for_each(|(input, _)| claims.protect(&original_of(input, place), "an original"));
             }
         }
@@ -206,8 +219,8 @@ impl Batch<'_> {
         outcome.bytes = opened.length.unwrap_or(opened.start.len() as u64);
         let only_stage = if let [(stage, _)] = self.stages[..] { Some(stage) } else { None };
         let streamed = only_stage.filter(|stage| match (&stage.action, &stage.output) {
-            (Action::Pack { lossy: None }, Some(Output::Archive(_))) => opened.length.is_some(),
-            (Action::Pack { lossy: None }, Some(_)) => !opened.is_whole(),
+            (Action::Pack { lossy: None, .. }, Some(Output::Archive(_))) => opened.length.is_some(),
+            (Action::Pack { lossy: None, .. }, Some(_)) => !opened.is_whole(),
             (Action::Unpack { only }, Some(_)) => {
                 is_archive(&opened.start) || only.is_empty() && is_in_blocks(&opened.start)
             }
@@ -285,10 +298,9 @@ impl Batch<'_> {
 
     fn reason_to_skip(&self, input: &Input, bytes: &[u8]) -> Option<&'static str> {
         let is_named_packed = wrappers::has_ending(&input.name, &["bpz"]);
-        let only_packs = self
-            .stages
-            .iter()
-            .all(|(stage, _)| matches!(stage.action, Action::Pack { lossy: None } | Action::Unpack { .. }));
+        let only_packs = self.stages.iter().all(|(stage, _)| {
+            matches!(stage.action, Action::Pack { lossy: None, .. } | Action::Unpack { .. })
+        });
         match self.stages.first()?.0.action {
             _ if !input.found => None,
             _ if Key::is_key_file(bytes) => Some("it is a secret key"),
@@ -308,7 +320,7 @@ impl Batch<'_> {
         self.pipeline.report.as_ref().filter(|_| self.pipeline.archive().is_none())?;
         let mut hasher = blake3::Hasher::new();
         for (stage, key) in &self.stages {
-            if matches!(stage.action, Action::Verify { original: Some(_), .. }) {
+            if matches!(stage.action, Action::Verify(Verifying { original: Some(_), .. })) {
                 return None;
             }
             hasher.update(

@@ -7,9 +7,9 @@ use brepress_text::TextReader;
 use toml::de::DeTable;
 
 use super::table::{Source, Table};
-use super::{Action, ConfigError, Output, OutputFormat, Pipeline, Stage};
+use super::{Action, ConfigError, Output, OutputFormat, Pipeline, Stage, Stamping, Verifying, order};
 use crate::pack::{Colouring, Lossy};
-use crate::watermark::{self, MAX_MESSAGE_BYTES};
+use crate::watermark::{self, MAX_MESSAGE_BYTES, Method};
 
 const MOST_BYTES: u64 = 1 << 20;
 const KINDS: [&str; 7] = ["info", "convert", "view", "stamp", "pack", "unpack", "verify"];
@@ -33,7 +33,7 @@ impl Pipeline {
             Self { inputs: top.paths("inputs")?, report: top.path("report")?, stages: Vec::new() };
         for table in top.tables("stage")? {
             let stage = stage(&table)?;
-            check_order(&pipeline.stages, &stage.action).map_err(|cause| table.error("kind", cause))?;
+            order::check(&pipeline.stages, &stage.action).map_err(|cause| table.error("kind", cause))?;
             pipeline.stages.push(stage);
         }
         Ok(pipeline)
@@ -64,8 +64,8 @@ fn stage(table: &Table) -> Result<Stage, ConfigError> {
         Some("info") => &["measure"],
         Some("convert") => &["output", "to", "solids", "tolerance"],
         Some("view") => &["output", "tolerance", "colour_by", "pack_tolerance"],
-        Some("pack") => &["output", "archive", "tolerance", "drop_extras", "angle", "without"],
-        Some("stamp") => &["output", "key", "create_key", "message", "optional"],
+        Some("pack") => &["output", "archive", "tolerance", "drop_extras", "angle", "without", "key"],
+        Some("stamp") => &["output", "key", "create_key", "message", "method", "tolerance", "optional"],
         Some("verify") => &["original", "key", "tolerance"],
         Some(_) => &["output"],
         None => {
@@ -77,18 +77,7 @@ fn stage(table: &Table) -> Result<Stage, ConfigError> {
     table.allow(&[&["kind"], options].concat())?;
     let action = match kind {
         Some("info") => Action::Info { measure: table.flag("measure")? },
-        Some("stamp") => {
-            let message = table.required("message", table.text("message")?)?;
-            if !(1..=MAX_MESSAGE_BYTES).contains(&message.len()) {
-                return Err(table.error("message", watermark::Error::MessageLength(message.len())));
-            }
-            Action::Stamp {
-                key: table.required("key", table.path("key")?)?,
-                create_key: table.flag("create_key")?,
-                message: message.into(),
-                optional: table.flag("optional")?,
-            }
-        }
+        Some("stamp") => Action::Stamp(stamping(table)?),
         Some("view") if table.text("colour_by")?.is_some() || table.length("pack_tolerance")?.is_some() => {
             table.required("output", table.text("output")?)?;
             let colouring =
@@ -110,13 +99,13 @@ fn stage(table: &Table) -> Result<Stage, ConfigError> {
             }
             Action::Convert { format, solids, tolerance }
         }
-        Some("pack") => Action::Pack { lossy: lossy(table)? },
+        Some("pack") => Action::Pack { lossy: lossy(table)?, key: table.path("key")? },
         Some("unpack") => Action::Unpack { only: Vec::new() },
-        _ => Action::Verify {
+        _ => Action::Verify(Verifying {
             original: table.path("original")?,
             key: table.path("key")?,
             tolerance: table.length("tolerance")?,
-        },
+        }),
     };
     let output = match (table.path("output")?, table.path("archive")?) {
         (Some(_), Some(_)) => return Err(table.error("archive", "give `output` or `archive`, not both")),
@@ -125,9 +114,30 @@ fn stage(table: &Table) -> Result<Stage, ConfigError> {
     Ok(Stage { action, output })
 }
 
+fn stamping(table: &Table) -> Result<Stamping, ConfigError> {
+    let message = table.required("message", table.text("message")?)?;
+    if !(1..=MAX_MESSAGE_BYTES).contains(&message.len()) {
+        return Err(table.error("message", watermark::Error::MessageLength(message.len())));
+    }
+    let method = table.choice("method", &Method::ALL.map(Method::name))?;
+    let (method, tolerance) =
+        (method.and_then(Method::named).unwrap_or_default(), table.length("tolerance")?);
+    method
+        .check(tolerance)
+        .map_err(|cause| table.error(if tolerance.is_some() { "tolerance" } else { "method" }, cause))?;
+    Ok(Stamping {
+        key: table.required("key", table.path("key")?)?,
+        create_key: table.flag("create_key")?,
+        message: message.into(),
+        method,
+        tolerance,
+        optional: table.flag("optional")?,
+    })
+}
+
 fn lossy(table: &Table) -> Result<Option<Lossy>, ConfigError> {
     let Some(mut options) = table.length("tolerance")?.map(Lossy::new) else {
-        let stray = ["drop_extras", "angle", "without"].into_iter().find(|key| table.has(key));
+        let stray = ["drop_extras", "angle", "without", "key"].into_iter().find(|key| table.has(key));
         return stray.map_or(Ok(None), |key| {
             Err(table.error(key, format!("`{key}` is for lossy packing: give a `tolerance`")))
         });
@@ -140,29 +150,4 @@ fn lossy(table: &Table) -> Result<Option<Lossy>, ConfigError> {
     }
     options.check().map_err(|cause| table.error("angle", cause))?;
     Ok(Some(options))
-}
-
-fn check_order(earlier: &[Stage], next: &Action) -> Result<(), &'static str> {
-    let last_change = earlier.iter().map(|stage| &stage.action).rfind(|action| action.changes_bytes());
-    let is_stamped = earlier.iter().any(|stage| matches!(stage.action, Action::Stamp { .. }));
-    let is_archived = earlier.iter().any(|stage| matches!(stage.output, Some(Output::Archive(_))));
-    match (last_change, next) {
-        (_, next) if is_archived && next.changes_bytes() => {
-            Err("only info, view, verify and meshes can follow an archive")
-        }
-        (_, Action::Convert { format, .. }) if is_stamped && format.is_exact() => {
-            Err("converting may lose the stamp: convert first, then stamp")
-        }
-        (_, Action::Pack { lossy: Some(_) }) if is_stamped => {
-            Err("lossy packing would lose the stamp: pack and unpack first, then stamp")
-        }
-        (Some(Action::Pack { .. }), Action::Pack { .. }) => Err("the parts are packed already"),
-        (Some(last), Action::Unpack { .. }) if !matches!(last, Action::Pack { .. }) => {
-            Err("nothing is packed here: put a pack stage before it")
-        }
-        (None, Action::Verify { original: None, key: None, .. }) => {
-            Err("there is nothing to verify: give `original`, `key` or both")
-        }
-        _ => Ok(()),
-    }
 }

@@ -8,6 +8,7 @@ mod inputs;
 mod job;
 mod keys;
 mod large;
+mod order;
 mod outputs;
 mod report;
 mod table;
@@ -22,6 +23,7 @@ pub use report::{Outcome, StageResult, Status, Written};
 
 use crate::Length;
 use crate::pack::{Colouring, Lossy};
+use crate::watermark::Method;
 
 /// A mistake in what was asked for. No input has been processed.
 #[derive(Debug, thiserror::Error)]
@@ -65,14 +67,7 @@ pub enum Action {
     Info {
         measure: bool,
     },
-    Stamp {
-        key: PathBuf,
-        /// Whether a missing key file is made.
-        create_key: bool,
-        message: String,
-        /// Whether a part with no room goes on unstamped, with a warning.
-        optional: bool,
-    },
+    Stamp(Stamping),
     /// To another format, or to the page of `view`.
     Convert {
         format: OutputFormat,
@@ -92,17 +87,37 @@ pub enum Action {
     Pack {
         /// `None` for an exact pack.
         lossy: Option<Lossy>,
+        /// The key file of a stamp that a lossy pack is to keep. Earlier stages' stamps are kept without it.
+        key: Option<PathBuf>,
     },
     Unpack {
         /// Of an archive, only these members, or folders of them. Empty for all.
         only: Vec<String>,
     },
-    Verify {
-        /// A file, or a folder with the inputs' names. After other stages the default is the pipeline's input.
-        original: Option<PathBuf>,
-        key: Option<PathBuf>,
-        tolerance: Option<Length>,
-    },
+    Verify(Verifying),
+}
+
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct Stamping {
+    pub key: PathBuf,
+    /// Whether a missing key file is made.
+    pub create_key: bool,
+    pub message: String,
+    pub method: Method,
+    /// For a method that changes the shape.
+    pub tolerance: Option<Length>,
+    /// Whether a part with no room goes on unstamped, with a warning.
+    pub optional: bool,
+}
+
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct Verifying {
+    /// A file, or a folder with the inputs' names. After other stages the default is the pipeline's input.
+    pub original: Option<PathBuf>,
+    pub key: Option<PathBuf>,
+    pub tolerance: Option<Length>,
 }
 
 impl Action {
@@ -115,6 +130,14 @@ impl Action {
             Self::Pack { .. } => "pack",
             Self::Unpack { .. } => "unpack",
             Self::Verify { .. } => "verify",
+        }
+    }
+
+    fn key_file(&self) -> Option<&Path> {
+        match self {
+            Self::Stamp(Stamping { key, .. }) => Some(key),
+            Self::Pack { key, .. } | Self::Verify(Verifying { key, .. }) => key.as_deref(),
+            _ => None,
         }
     }
 }

@@ -3,7 +3,7 @@ use std::fmt;
 const PREFIX: &str = "brepress-key-1:";
 
 /// A secret for stamping and for reading stamps. It does not print.
-#[derive(Clone)]
+#[derive(Clone, PartialEq, Eq)]
 pub struct Key([u8; 32]);
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]

@@ -28,6 +28,17 @@ impl Sealed {
         Ok(Self { locator: locator(key), text: [&crypt(key, &tag, message.as_bytes())[..], &tag].concat() })
     }
 
+    /// As a lossy pack stores it.
+    pub(crate) fn to_bytes(&self) -> Vec<u8> {
+        [&self.locator[..], &self.text].concat()
+    }
+
+    pub(crate) fn from_bytes(bytes: &[u8]) -> Option<Self> {
+        let (&locator, text) = bytes.split_first_chunk()?;
+        let is_sound = (1..=MAX_MESSAGE_BYTES).contains(&text.len().saturating_sub(TAG_BYTES));
+        (is_sound && text.last() != Some(&0)).then(|| Self { locator, text: text.into() })
+    }
+
     /// Refuses a part that has room for fewer `symbols` than the text has bytes.
     pub(super) fn fits(&self, symbols: usize) -> Result<(), Error> {
         if symbols >= self.text.len() {

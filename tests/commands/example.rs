@@ -37,15 +37,20 @@ fn the_first_run_makes_a_key_the_outputs_and_a_report() {
     let report: Value = serde_json::from_slice(&folder.read("out/report.json")).unwrap();
     assert_eq!(report["files"].as_array().unwrap().len(), 6);
     for file in report["files"].as_array().unwrap() {
-        let last = file["stages"].as_array().unwrap().last().unwrap();
+        let stages = file["stages"].as_array().unwrap();
+        let (pack, last) =
+            (stages.iter().find(|stage| stage["kind"] == "pack").unwrap(), &stages[stages.len() - 1]);
+        assert!(pack["lossy"] == true && last["tolerance"] == 0.01, "{file}");
         assert_eq!([&file["status"], &last["verdict"], &last["message"]], ["done", "same-shape", "R-000001"]);
     }
     for name in catalogue().iter().map(|sample| sample.name) {
         let unpacked = folder.run(&format!("unpack out/packed/{name}.bpz -o -")).exits(0).output;
-        assert!(unpacked == folder.read(&format!("out/stamped/{name}")));
+        assert!(unpacked == folder.read(&format!("out/unpacked/{name}")));
+        assert!(folder.read(&format!("out/packed/{name}.bpz")).len() < unpacked.len() / 20, "{name}");
     }
     assert_eq!([folder.files("out/stamped").len(), folder.files("out/packed").len()], [6, 6]);
-    let verified = folder.run(&format!("verify out/packed --original fixtures/catalogue --key {KEY} --json"));
+    let against = format!("--original fixtures/catalogue --tolerance 0.01mm --key {KEY}");
+    let verified = folder.run(&format!("verify out/packed {against} --json"));
     assert_eq!(verified.exits(0).column("message"), ["R-000001"; 6]);
 }
 

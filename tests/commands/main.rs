@@ -9,3 +9,4 @@ mod convert;
 mod example;
 mod inputs;
 mod safety;
+mod stamps;

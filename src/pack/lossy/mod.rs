@@ -10,6 +10,7 @@ mod encode;
 mod function;
 mod rebuild;
 mod report;
+mod stamps;
 mod stream;
 
 use brepress_bpz::Stream;
@@ -25,6 +26,7 @@ use super::{Error, pack_exact};
 use crate::Length;
 use crate::brep::Model;
 use crate::exchange::{self, CadFile, Format, Header, Manner, Solids, Unit};
+use crate::watermark::Key;
 
 const CODEC: u64 = 2;
 const VERSION: u64 = 1;
@@ -45,11 +47,13 @@ pub struct Lossy {
     pub angle: f64,
     /// Prediction functions that are not to be used.
     pub without: Vec<Function>,
+    /// The stamp under each of these keys is stored, and written anew by unpacking. Any other is lost.
+    pub keys: Vec<Key>,
 }
 
 impl Lossy {
     pub fn new(tolerance: Length) -> Self {
-        Self { tolerance, drop_extras: false, angle: 0.5, without: Vec::new() }
+        Self { tolerance, drop_extras: false, angle: 0.5, without: Vec::new(), keys: Vec::new() }
     }
 
     /// The error names the option that is out of range.
@@ -138,6 +142,7 @@ fn within_tolerance(file: &CadFile, options: &Lossy) -> Result<Packed, String> {
             header.extras_in_short()
         ));
     }
+    let stamps = stamps::Kept::of(&file.model, &options.keys)?;
     let (coded, encoded) = encoded(file, options)?;
     let (payload, spent) = stream::write(&coded).ok_or("it is past a limit of the lossy format")?;
     if stream::read(&payload).as_ref() != Some(&coded) {
@@ -152,12 +157,13 @@ fn within_tolerance(file: &CadFile, options: &Lossy) -> Result<Packed, String> {
     {
         return Err("a solid would not come back closed".into());
     }
-    let mut packed = Packed::new(
-        brepress_bpz::write(&[Stream { codec: CODEC, version: VERSION, payload: &payload }]),
-        &coded,
-        &encoded,
-        &spent,
-    );
+    let shapes = Stream { codec: CODEC, version: VERSION, payload: &payload };
+    let bytes = brepress_bpz::write(&[shapes].into_iter().chain(stamps.streams()).collect::<Vec<_>>());
+    stamps.check(written.bytes)?;
+    let mut packed = Packed::new(bytes, &coded, &encoded, &spent);
+    if stamps.count() < options.keys.len() {
+        packed.warnings.push("the key alone reads no stamp in it, so none is kept".into());
+    }
     if !header.extras.is_empty() {
         packed
             .warnings
@@ -218,12 +224,18 @@ fn written(coded: &Coded, format: Format) -> Result<exchange::Exported, Error> {
     )?)
 }
 
-/// `None` for a `.bpz` that is not lossy, or is not whole.
-fn payload(packed: &[u8]) -> Option<&[u8]> {
+/// The stored stamps, and the shapes. `None` for a `.bpz` that is not lossy, or is not whole.
+fn streams(packed: &[u8]) -> Option<(Vec<&[u8]>, &[u8])> {
     match brepress_bpz::read(packed).ok()?[..] {
-        [Stream { codec: CODEC, version: VERSION, payload }] => Some(payload),
+        [Stream { codec: CODEC, version: VERSION, payload }, ref rest @ ..] => {
+            Some((rest.iter().map(stamps::payload).collect::<Option<_>>()?, payload))
+        }
         _ => None,
     }
+}
+
+fn payload(packed: &[u8]) -> Option<&[u8]> {
+    streams(packed).map(|(_, shapes)| shapes)
 }
 
 fn decoded(payload: &[u8]) -> Result<Coded, Error> {
@@ -236,6 +248,8 @@ pub(crate) fn is_lossy(packed: &[u8]) -> bool {
 
 /// A lossy pack as a file of `format`, or of the format that it came from. `None` for any other `.bpz`.
 pub(super) fn unpack(packed: &[u8], format: Option<Format>) -> Option<Result<Vec<u8>, Error>> {
-    let coded = decoded(payload(packed)?);
-    Some(coded.and_then(|coded| Ok(written(&coded, format.unwrap_or(coded.title.format))?.bytes)))
+    let (stamps, shapes) = streams(packed)?;
+    Some(decoded(shapes).and_then(|coded| {
+        stamps::apply(written(&coded, format.unwrap_or(coded.title.format))?.bytes, &stamps)
+    }))
 }
