@@ -1,14 +1,21 @@
 """Opens each IGES or STEP file of a folder in Open CASCADE, and saves it in four ways, each in a subfolder.
 
-    python occt.py FOLDER        (pip install cadquery-ocp-novtk)
+python occt.py FOLDER        (pip install cadquery-ocp-novtk)
 """
+
+# OCP is a compiled module, and ships no types.
+# mypy: disable-error-code="import-not-found, import-untyped"
 
 import sys
 from pathlib import Path
 
 from OCP.BRepBuilderAPI import BRepBuilderAPI_Transform
 from OCP.gp import gp_Ax1, gp_Dir, gp_Pnt, gp_Trsf, gp_Vec
-from OCP.IGESControl import IGESControl_Controller, IGESControl_Reader, IGESControl_Writer
+from OCP.IGESControl import (
+    IGESControl_Controller,
+    IGESControl_Reader,
+    IGESControl_Writer,
+)
 from OCP.Interface import Interface_Static
 from OCP.STEPControl import STEPControl_AsIs, STEPControl_Reader, STEPControl_Writer
 from OCP.TopAbs import TopAbs_SOLID
@@ -16,7 +23,9 @@ from OCP.TopExp import TopExp_Explorer
 from OCP.TopoDS import TopoDS_Shape
 
 
-def save(shape: TopoDS_Shape, path: Path, as_step: bool, unit: str, keeps_solids: bool) -> None:
+def save(
+    shape: TopoDS_Shape, path: Path, as_step: bool, unit: str, keeps_solids: bool
+) -> None:
     path.parent.mkdir(exist_ok=True)
     if as_step:
         writer = STEPControl_Writer()
