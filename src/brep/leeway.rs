@@ -14,12 +14,19 @@ pub struct Leeway {
     pub movable: bool,
     /// Whether the file relies on which parameter each point has, as trims and sweeps do.
     pub pinned: bool,
+    /// Whether it is an edge's curve, and the file tells readers to take the trim in its place.
+    pub secondary: bool,
     /// How far the origin of a movable one is from where the file has it.
     pub slid: Vec3,
 }
 
-static NONE: Leeway =
-    Leeway { recastable: false, movable: false, pinned: false, slid: Vec3::new(0.0, 0.0, 0.0) };
+static NONE: Leeway = Leeway {
+    recastable: false,
+    movable: false,
+    pinned: false,
+    secondary: false,
+    slid: Vec3::new(0.0, 0.0, 0.0),
+};
 
 /// A [`Leeway`] for each curve and surface, by its id. One that no file stands behind has none.
 #[derive(Clone, Debug, Default)]

@@ -94,7 +94,7 @@ impl Importer<'_> {
         }
         let placement = self.enter(id, parent)?;
         let mut record = self.open(id)?;
-        let (mut edges, mut trims, mut prefers_edges) = (Vec::new(), Vec::new(), false);
+        let (mut edges, mut trims, mut preference) = (Vec::new(), Vec::new(), 0);
         match kind {
             108 => {
                 record.skip(4);
@@ -112,10 +112,16 @@ impl Importer<'_> {
                 record.skip(2);
                 trims.extend(record.optional_pointer()?);
                 edges.extend(record.optional_pointer()?.map(|curve| (curve, false)));
-                prefers_edges = record.integer().is_ok_and(|preference| preference == 2);
+                preference = record.integer().unwrap_or(0);
             }
         }
-        Ok(Loop { prefers_edges, ..self.either(id, placement, &edges, &trims)? })
+        let boundary = self.either(id, placement, &edges, &trims)?;
+        if preference == 1 && !boundary.trims.is_empty() {
+            for coedge in &boundary.edges {
+                self.model.leeway[self.model.edges[coedge.edge].stretch.curve].secondary = true;
+            }
+        }
+        Ok(Loop { prefers_edges: preference == 2, ..boundary })
     }
 
     /// A loop of curves in space and among the parameters. One kind will do where the other is unusable.

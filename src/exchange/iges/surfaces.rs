@@ -85,7 +85,7 @@ impl Importer<'_> {
                 && (kind == 114 || (matches!(kind, 196 | 198) && self.owns_origin(id))),
             movable: matches!(kind, 190 | 192) && self.owns_origin(id),
             pinned: kind == 128 && frame != surface.domain(),
-            slid: Vec3::zeros(),
+            ..Leeway::default()
         };
         let surface =
             self.model.surfaces.add(Sourced { writable: kind == 128, ..Sourced::new(surface, entity(id)) });
