@@ -17,6 +17,8 @@ pub(super) enum Grade {
     Dear,
     /// An arc, a swept curve or a surface becomes a B-spline; or other systems may drop the spline.
     LastResort,
+    /// Its file tells other systems to take another curve in its place.
+    Secondary,
 }
 
 pub(super) struct Host {
@@ -45,7 +47,7 @@ fn grade(model: &Model, uses: &Uses, target: Target) -> Option<Grade> {
             };
             let bounded = used.filter(|used| used.hull.is_finite());
             let is_sound = !curve.parametric && bounded.is_some_and(|used| size(used.hull) > SLIVER);
-            match &*curve.geometry {
+            let grade = match &*curve.geometry {
                 Curve::Nurbs(_) if curve.writable || (leeway.recastable && curve.edited) => {
                     Some(if is_sound { Grade::Spline } else { Grade::LastResort })
                 }
@@ -59,7 +61,8 @@ fn grade(model: &Model, uses: &Uses, target: Target) -> Option<Grade> {
                 } else {
                     Grade::LastResort
                 }),
-            }
+            };
+            grade.map(|grade| if leeway.secondary { Grade::Secondary } else { grade })
         }
         Target::Surface(id, _) => {
             let (surface, leeway, face) = (&model.surfaces[id], model.leeway[id], uses.surfaces[id.index()]);

@@ -41,6 +41,8 @@ pub enum Error {
     NoRoom { length: usize, capacity: usize },
     #[error("the part already carries a stamp under this key: stamp the original")]
     AlreadyStamped,
+    #[error("a ripple on this part's faces could not be read back: choose another method")]
+    Unreadable,
     #[error("the method `{0}` changes the shape: give it a tolerance")]
     NeedsTolerance(Method),
     #[error("the method `{0}` keeps the shape, and takes no tolerance")]
@@ -98,8 +100,14 @@ pub fn stamp_by(
         Method::Compose => compose::write(model, &sealed),
         Method::Modulate | Method::Dct => {
             let write = if method == Method::Dct { dct::write } else { modulate::write };
-            let enlargement = enlargement();
-            let stamped = write(model, &sealed, tolerance / enlargement)?;
+            let (enlargement, mut marked) = (enlargement(), model.clone());
+            let stamped = write(&mut marked, &sealed, tolerance / enlargement)?;
+            // A high degree damps the short waves, and a tight bend or an overlap then drowns them.
+            let ripples = || dct::read(&marked, model, sealed.locator);
+            if method == Method::Dct && recover::message(ripples(), key).is_none() {
+                return Err(Error::Unreadable);
+            }
+            *model = marked;
             Ok(Stamped { moved_at_most: stamped.moved_at_most * enlargement, ..stamped })
         }
     }

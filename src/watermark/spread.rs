@@ -168,7 +168,8 @@ impl Filling<'_> {
             for (grade, needs_fine, wanted) in [
                 (Grade::Dear, true, least),
                 (Grade::LastResort, true, least),
-                (Grade::LastResort, false, length),
+                (Grade::Secondary, true, least),
+                (Grade::Secondary, false, length),
             ] {
                 while self.round(hosts, Grade::Spline..=grade, needs_fine, [wanted; 2]) {}
             }

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use foldhash::{HashMap, HashSet};
 
-use crate::brep::{CurveId, FaceId, Model, Stretch};
+use crate::brep::{Coedge, CurveId, FaceId, Model, Stretch};
 use crate::geometry::{Curve, Interval, Segment, Surface};
 
 #[derive(Clone, Copy, Debug)]
@@ -20,7 +20,7 @@ pub(super) struct CurveUse {
 /// The most that depends on a curve, least first.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) enum Role {
-    /// An edge, a free curve, or a boundary that is given among a surface's parameters alone.
+    /// An edge, a free curve, or a boundary that is given among a surface's parameters, alone or by preference.
     Plain,
     /// A surface or an offset is made from it.
     Swept,
@@ -49,7 +49,9 @@ impl Uses {
                     let stretch = model.edges[coedge.edge].stretch;
                     finder.note(stretch.curve, stretch.range, Some(id), Role::Plain);
                 }
-                for trim in face.loops.iter().filter(|own| own.edges.is_empty()).flat_map(|own| &own.trims) {
+                let is_secondary = |own: &Coedge| model.leeway[model.edges[own.edge].stretch.curve].secondary;
+                let by_trims = face.loops.iter().filter(|own| own.edges.iter().all(is_secondary));
+                for trim in by_trims.flat_map(|own| &own.trims) {
                     finder.note(trim.curve, trim.range, Some(id), Role::Plain);
                 }
             }

@@ -2,7 +2,7 @@
 
 use brepress::exchange::Target;
 use brepress::watermark::{Error, capacity, read_stamp, stamp};
-use brepress_fixtures::{catalogue, xyz};
+use brepress_fixtures::{Trim, catalogue, xyz};
 
 use crate::common::*;
 use crate::edits::{cropped, merged, rounded, without_spare_knots};
@@ -134,4 +134,18 @@ fn two_releases_that_are_merged_name_no_third() {
         let [first, second] = ["R-1", "R-2"].map(|text| read(&stamped(&original, text)));
         assert_eq!(read_stamp(&merged(first, &second).unwrap(), &key(1)), None);
     }
+}
+
+#[test]
+fn edges_that_their_file_tells_readers_to_pass_over_are_used_last() {
+    let original = draw(|drawing| {
+        let surface = drawing.spline_surface(&hill(2, 0.0));
+        let rim = unit_circle().map(|point| (X + Y) / 2.0 + 0.4 * point);
+        let (uv, model) = (drawing.spline(&rim), drawing.spline(&rim.map(|point| 40.0 * point)));
+        drawing.trimmed(surface, &[Trim { uv: vec![uv], model: vec![model] }]);
+    });
+    let (before, after) = (read(&original), read(&stamped(&original, MESSAGE)));
+    let edge = before.edges.values().next().unwrap().stretch.curve;
+    assert!(before.leeway[edge].secondary && before.curves[edge].geometry == after.curves[edge].geometry);
+    assert_eq!(read_stamp(&after, &key(1)).as_deref(), Some(MESSAGE));
 }

@@ -137,3 +137,14 @@ fn a_part_without_splines_is_refused_by_each_and_left_alone() {
         assert!(file.into_bytes().unwrap() == original);
     }
 }
+
+#[test]
+fn a_ripple_that_would_not_read_back_is_refused() {
+    // The hills lie within a ripple's height of each other, so the nearest face is seldom the marked one.
+    let original =
+        draw(|drawing| (0..40).for_each(|at| _ = drawing.spline_surface(&hill(1, 0.005 * f64::from(at)))));
+    let mut file = open(&original);
+    let refused = stamp_by(&mut file.model, &key(1), MESSAGE, Method::Dct, Some(Length::Millimetres(0.1)));
+    assert_eq!(refused, Err(Error::Unreadable));
+    assert!(file.into_bytes().unwrap() == original);
+}
