@@ -1,6 +1,7 @@
 //! Integrals over a face, by Green's theorem: along the boundary, of the integral across the face up to there.
 
 use std::iter::Sum;
+use std::ops::Mul;
 
 use super::chart::compose;
 use super::{Region, Ring};
@@ -17,9 +18,17 @@ pub(crate) struct Integrals {
     pub flux: f64,
 }
 
-impl Integrals {
-    fn scaled(self, factor: f64) -> Self {
+impl Mul<f64> for Integrals {
+    type Output = Self;
+
+    fn mul(self, factor: f64) -> Self {
         Self { area: self.area * factor, normal: self.normal * factor, flux: self.flux * factor }
+    }
+}
+
+impl Integrals {
+    fn term(point: Vec3, normal: Vec3) -> Self {
+        Self { area: normal.norm(), normal, flux: point.dot(&normal) }
     }
 
     /// The signed volume of the cone from `apex` to the face.
@@ -45,23 +54,29 @@ impl Region {
 
     /// Six Gauss points for each cell and each leg. The error is not estimated.
     pub(crate) fn integrals(&self) -> Integrals {
-        self.rings.iter().map(|ring| self.inside(ring, gauss)).sum()
+        self.integrate(Integrals::term)
     }
 
     /// Three points, which take a quarter of the time. They do for orienting faces and for telling them apart.
     pub(crate) fn rough_integrals(&self) -> Integrals {
-        self.rings.iter().map(|ring| self.inside(ring, rough_gauss)).sum()
+        self.rings.iter().map(|ring| self.inside(ring, rough_gauss, Integrals::term)).sum()
     }
 
-    fn inside<I: Iterator<Item = (f64, f64)>>(
+    /// Over the parameters. `term` takes a point and du × dv, whose length is the rate of area there.
+    pub(crate) fn integrate<T: Sum + Mul<f64, Output = T>>(&self, term: impl Fn(Vec3, Vec3) -> T) -> T {
+        self.rings.iter().map(|ring| self.inside(ring, gauss, &term)).sum()
+    }
+
+    fn inside<I: Iterator<Item = (f64, f64)>, T: Sum + Mul<f64, Output = T>>(
         &self,
         ring: &Ring,
         gauss: impl Fn(Interval) -> I + Copy,
-    ) -> Integrals {
+        term: impl Fn(Vec3, Vec3) -> T,
+    ) -> T {
         let inner = usize::from(self.cuts[1].len() < self.cuts[0].len());
         let (cuts, start) = (&self.cuts[inner], ring.extent(inner).start);
         let first = cuts.partition_point(|&cut| cut <= start);
-        let across = |end: f64, other: f64| -> Integrals {
+        let across = |end: f64, other: f64| -> T {
             let between = &cuts[first..cuts.partition_point(|&cut| cut < end).max(first)];
             let stops = || between.iter().copied();
             let parts = [start].into_iter().chain(stops()).zip(stops().chain([end]));
@@ -70,8 +85,7 @@ impl Region {
             nodes
                 .map(|(at, weight)| {
                     let jet = self.chart.jet::<1>(compose(inner, at, other));
-                    let normal = jet.du.cross(&jet.dv);
-                    Integrals { area: normal.norm(), normal, flux: jet.point.dot(&normal) }.scaled(weight)
+                    term(jet.point, jet.du.cross(&jet.dv)) * weight
                 })
                 .sum()
         };
@@ -82,7 +96,7 @@ impl Region {
             rising.flat_map(|leg| gauss(leg.range).map(move |(t, weight)| (ring.jet::<1>(leg, t), weight)));
         nodes
             .map(|([uv, rate, _], weight)| {
-                across(uv[inner], uv[1 - inner]).scaled(sign * weight * rate[1 - inner])
+                across(uv[inner], uv[1 - inner]) * (sign * weight * rate[1 - inner])
             })
             .sum()
     }
