@@ -2,6 +2,7 @@
 
 mod edges;
 mod export;
+mod extra;
 mod iges;
 mod problem;
 mod step;
@@ -11,6 +12,7 @@ use std::collections::BTreeMap;
 
 pub use export::{DEFAULT_CHORD, Exported, Target};
 pub(crate) use export::{Manner, Solids, page, write_model};
+pub(crate) use extra::Extra;
 pub(crate) use unit::Unit;
 
 use crate::brep::Model;
@@ -148,6 +150,14 @@ impl CadFile {
 
     pub fn header(&self) -> &Header {
         &self.header
+    }
+
+    /// What the entities beside the shape say.
+    pub(crate) fn extras(&self) -> Vec<Extra> {
+        match &self.source {
+            Source::Iges(source) => source.extras(),
+            Source::Step(source) => source.extras(),
+        }
     }
 
     /// The file, with the model's edited curves and surfaces written over their entities. All others stay as they were.

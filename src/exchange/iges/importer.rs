@@ -52,7 +52,7 @@ pub(super) struct Importer<'a> {
     pub colours: HashMap<EntityId, Option<[f64; 3]>>,
     matrices: HashMap<EntityId, Transform>,
     interned: HashMap<[u64; 12], Id<Transform>>,
-    read: Vec<bool>,
+    pub read: Vec<bool>,
     budget: Budget,
 }
 

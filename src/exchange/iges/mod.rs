@@ -2,6 +2,7 @@
 
 mod bare_trims;
 mod conic;
+mod contents;
 mod curves;
 mod faces;
 mod graph;
@@ -26,6 +27,8 @@ use importer::{Importer, Placements};
 pub(super) struct Source {
     document: Document,
     placements: Placements,
+    /// For each entity, whether it went into the model.
+    read: Vec<bool>,
 }
 
 pub(super) fn read(bytes: Vec<u8>) -> Result<(Model, Header, Source), Error> {
@@ -47,6 +50,6 @@ pub(super) fn read(bytes: Vec<u8>) -> Result<(Model, Header, Source), Error> {
         entities: document.ids().len(),
         extras: importer.extras(),
     };
-    let Importer { model, placements, .. } = importer;
-    Ok((model, header, Source { document, placements }))
+    let Importer { model, placements, read, .. } = importer;
+    Ok((model, header, Source { document, placements, read }))
 }

@@ -32,6 +32,13 @@ const PLUMBING: [&str; 22] = [
     "CONVERSION_BASED_UNIT",
 ];
 
+pub(super) fn is_plumbing(kind: &str) -> bool {
+    is_curve(kind)
+        || kind.ends_with("_CONTEXT")
+        || kind.ends_with("_UNIT")
+        || PLUMBING.iter().any(|start| kind.starts_with(start))
+}
+
 impl Importer<'_> {
     /// The entities that are no part of the model, counted by type.
     pub fn extras(&self) -> BTreeMap<String, usize> {
@@ -50,12 +57,6 @@ impl Importer<'_> {
             };
             *counts.entry(if kind.is_empty() { complex() } else { kind.into() }).or_insert(0) += 1;
         }
-        let is_plumbing = |kind: &str| {
-            is_curve(kind)
-                || kind.ends_with("_CONTEXT")
-                || kind.ends_with("_UNIT")
-                || PLUMBING.iter().any(|start| kind.starts_with(start))
-        };
         counts
             .into_iter()
             .filter(|(kind, _)| !is_plumbing(kind))

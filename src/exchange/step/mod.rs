@@ -1,5 +1,6 @@
 //! STEP entities to a model, and edits back to them.
 
+mod contents;
 mod curves;
 mod extras;
 mod faces;
@@ -29,6 +30,8 @@ pub(super) use write_back::{Spline, spline_parts};
 pub(super) struct Source {
     document: Document,
     scales: Scales,
+    /// For each entity, whether it went into the model.
+    read: Vec<bool>,
 }
 
 pub(super) fn read(bytes: Vec<u8>) -> Result<(Model, Header, Source), Error> {
@@ -52,6 +55,6 @@ pub(super) fn read(bytes: Vec<u8>) -> Result<(Model, Header, Source), Error> {
         entities: document.len(),
         extras: importer.extras(),
     };
-    let Importer { model, scales, .. } = importer;
-    Ok((model, header, Source { document, scales }))
+    let Importer { model, scales, read, .. } = importer;
+    Ok((model, header, Source { document, scales, read }))
 }
