@@ -26,6 +26,13 @@ class Camera {
     [this.azimuth, this.elevation] = VIEWS[view];
   }
 
+  // From near a direction: a little aside and above, since a view straight down an axis shows no depth.
+  lookFrom([x, y, z]) {
+    const level = Math.hypot(x, y);
+    this.azimuth = (level > 0.05 * Math.abs(z) ? Math.atan2(x, -y) : 0) + 0.45;
+    this.elevation = clamp(Math.atan2(z, level) + (Math.abs(z) < level ? 0.3 : 0), -1.05, 1.05);
+  }
+
   // Right, up, and towards the eye.
   get axes() {
     const [sa, ca] = [Math.sin(this.azimuth), Math.cos(this.azimuth)];

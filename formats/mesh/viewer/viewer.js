@@ -71,6 +71,33 @@ class Viewer extends EventTarget {
     this.redraw();
   }
 
+  // Frames a ball, in the scene's own coordinates, with some of the part round it. `from` points at the eye.
+  show(point, radius, from) {
+    const { camera } = this;
+    if (from?.some((x) => x !== 0)) camera.lookFrom(from);
+    this.fit();
+    const pixels = Math.min(this.#canvas.clientWidth, this.#canvas.clientHeight);
+    if (radius > 0) camera.zoom(Math.max(pixels / (5 * radius * camera.scale), 0.9), [0, 0]);
+    camera.target = this.#centred(point);
+    this.#moved();
+  }
+
+  // The offset of a point of the scene from the canvas's centre, in CSS pixels, y up.
+  project(point) {
+    const { axes, target, scale } = this.camera;
+    const offset = this.#centred(point).map((x, i) => x - target[i]);
+    return [dot(offset, axes[0]) * scale, dot(offset, axes[1]) * scale];
+  }
+
+  // Takes the view of another viewer, whose scene has the same coordinates.
+  follow(other) {
+    const { azimuth, elevation, scale, target } = other.camera;
+    const point = target.map((x, i) => x + other.#data.centre[i]);
+    Object.assign(this.camera, { azimuth, elevation, scale, target: this.#centred(point) });
+    this.#edges = other.edges;
+    this.#moved();
+  }
+
   orbit(azimuth, elevation, pivot = [0, 0, 0]) {
     this.camera.orbit(azimuth, elevation, pivot);
     this.#moved();
@@ -106,6 +133,10 @@ class Viewer extends EventTarget {
     this.#resizes.disconnect();
     cancelAnimationFrame(this.#request);
     this.#renderer.gl.getExtension("WEBGL_lose_context")?.loseContext();
+  }
+
+  #centred(point) {
+    return point.map((x, i) => x - this.#data.centre[i]);
   }
 
   #moved() {

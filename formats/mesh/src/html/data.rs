@@ -58,6 +58,7 @@ pub fn viewer_data(scene: &Scene) -> Result<String, Error> {
     Error::check_size("a page", "bytes", arrays.bytes.len() as u64, MAX_VIEWER_BYTES)?;
     let mut data = json!({
         "radius": length(whole.half_size()),
+        "centre": whole.centre(),
         "neutral": Colour::NEUTRAL.srgb(),
         "shapes": shapes,
         "strokePoints": stroke_offset,
