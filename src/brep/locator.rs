@@ -24,39 +24,48 @@ impl<'a> Locator<'a> {
         Self { faces, tree: RTree::bulk_load(boxes) }
     }
 
-    /// A point of some face within `reach` of `target`.
-    pub fn point_within(&self, target: Vec3, reach: f64) -> Option<Vec3> {
-        self.tree.locate_within_distance(target.into(), reach * reach).find_map(|leaf| {
-            let (region, inverse, scale) = &self.faces[leaf.data];
-            let foot = region.closest(inverse.point(target), reach / scale, Effort::PLAIN)?;
-            Some(inverse.inverse()?.point(region.chart.point(foot.uv)))
-        })
+    /// The indices of the faces within `reach` of `target`.
+    pub fn faces_within(&self, target: Vec3, reach: f64) -> impl Iterator<Item = usize> {
+        let effort = Effort { good_enough: 0.5 * reach, thorough: false };
+        let near = self.tree.locate_within_distance(target.into(), reach * reach);
+        near.filter_map(move |leaf| Some(self.on_face(leaf.data, target, reach, effort)?.0))
     }
 
     /// The index of the nearest face, and the point on it.
     ///
     /// The face `hint` is tried first: the next point is mostly nearest to the face that the last one was.
     pub fn closest(&self, target: Vec3, effort: Effort, hint: Option<usize>) -> Option<(usize, Foot)> {
+        self.closest_within(target, f64::INFINITY, effort, hint)
+    }
+
+    /// As [`Self::closest`], among the points that are nearer than `reach`.
+    pub fn closest_within(
+        &self,
+        target: Vec3,
+        reach: f64,
+        effort: Effort,
+        hint: Option<usize>,
+    ) -> Option<(usize, Foot)> {
         let good_enough = effort.good_enough;
-        let on_face = |index: usize, limit: f64| {
-            let (region, inverse, scale) = &self.faces[index];
-            let foot = region.closest(
-                inverse.point(target),
-                limit / scale,
-                Effort { good_enough: good_enough / scale, ..effort },
-            )?;
-            Some((index, Foot { distance: foot.distance * scale, ..foot }))
-        };
-        let mut best = hint.and_then(|index| on_face(index, 2.0 * good_enough));
-        let limit = |best: &Option<(usize, Foot)>| best.map_or(f64::INFINITY, |(_, foot)| foot.distance);
+        let (of_hint, searched) = if reach.is_finite() { (reach, hint) } else { (2.0 * good_enough, None) };
+        let mut best = hint.and_then(|index| self.on_face(index, target, of_hint, effort));
+        let limit = |best: &Option<(usize, Foot)>| best.map_or(reach, |(_, foot)| foot.distance);
         if limit(&best) > good_enough {
             for (leaf, square) in self.tree.nearest_neighbor_iter_with_distance_2(target.into()) {
                 if square.sqrt() >= limit(&best) * effort.reach() || limit(&best) <= good_enough {
                     break;
+                } else if Some(leaf.data) != searched {
+                    best = self.on_face(leaf.data, target, limit(&best), effort).or(best);
                 }
-                best = on_face(leaf.data, limit(&best)).or(best);
             }
         }
         best
+    }
+
+    fn on_face(&self, index: usize, target: Vec3, limit: f64, effort: Effort) -> Option<(usize, Foot)> {
+        let (region, inverse, scale) = &self.faces[index];
+        let effort = Effort { good_enough: effort.good_enough / scale, ..effort };
+        let foot = region.closest(inverse.point(target), limit / scale, effort)?;
+        Some((index, Foot { distance: foot.distance * scale, ..foot }))
     }
 }

@@ -1,221 +1,164 @@
-//! The distance between two sets of trimmed faces.
+//! A model's trimmed faces, as a shape to compare.
 
-use std::collections::HashMap;
+use super::bodies::{Bodies, SewnBody};
+use super::form::{Form, Sample};
+use super::moments::Moments;
+use super::shape::{Foot, Look, Pair, Shape, Use, pick, some_of, spread};
+use super::survey::Survey;
+use crate::brep::{Effort, Entity, Locator, Patch, Region, SewnFace};
+use crate::geometry::{Bounds, Segment, Transform, Uv, Vec3, unit};
 
-use super::Deviation;
-use crate::brep::{Effort, Locator, Model, Patch, Region};
-use crate::geometry::{Bounds, Transform, Uv, Vec3, unit};
+/// Tries at a point inside a face, before one on its boundary is taken.
+const TRIES: usize = 24;
 
-/// How many of the highest samples are climbed from.
-const REFINED: usize = 24;
-/// The least samples inside one face.
-const PER_FACE: usize = 36;
-const MOST_CLIMBING_STEPS: u32 = 300;
-const GOLDEN_ANGLE: f64 = 2.399_963_229_728_653;
-
-/// A model's faces, placed.
-pub(super) struct Faces {
-    regions: Vec<Region>,
-    placed: Vec<(usize, Transform)>,
-    pub left_out: Vec<String>,
+pub(super) struct Faces<'a> {
+    pub bodies: &'a Bodies<'a>,
+    /// A body, its use, and the face's index in it.
+    placed: Vec<(&'a SewnBody<'a>, &'a Use, usize)>,
+    locator: Locator<'a>,
 }
 
-/// Measures to the other model, and remembers the worst.
-struct Gauge<'a> {
-    locator: &'a Locator<'a>,
-    tolerance: f64,
-    hint: Option<usize>,
-    worst: Deviation,
-}
-
-impl Gauge<'_> {
-    /// The distance. It may be too high where it is both within the tolerance and far below the worst.
-    fn measure(&mut self, point: Vec3) -> f64 {
-        let good_enough = (0.5 * self.worst.distance).clamp(1e-4 * self.tolerance, self.tolerance);
-        let distance = self.search(point, Effort { good_enough, thorough: false });
-        // A search can stall short of the nearest point, so a new worst is checked before it is believed.
-        if distance > self.worst.distance.max(0.1 * self.tolerance) {
-            return distance.min(self.search(point, Effort { good_enough, thorough: true }));
-        }
-        distance
+impl<'a> Faces<'a> {
+    pub fn new(bodies: &'a Bodies<'a>) -> Self {
+        let placed: Vec<_> = (bodies.placed().map(|(body, used)| (&bodies.sewn[body], used)))
+            .flat_map(|(body, used)| (0..body.topology.faces.len()).map(move |face| (body, used, face)))
+            .collect();
+        let regions =
+            placed.iter().map(|(body, used, face)| (&body.topology.faces[*face].region, used.placement));
+        Self { bodies, locator: Locator::new(regions), placed }
     }
 
-    fn search(&mut self, point: Vec3, effort: Effort) -> f64 {
-        let found = self.locator.closest(point, effort, self.hint);
-        self.hint = found.map(|(face, _)| face);
-        found.map_or(f64::MAX, |(_, foot)| foot.distance)
+    fn sewn(&self, face: usize) -> &'a SewnFace {
+        &self.placed[face].0.topology.faces[self.placed[face].2]
     }
 
-    /// As [`Self::measure`], for a point that is known to be within `at_most`.
-    fn record(&mut self, point: Vec3, at_most: f64) -> f64 {
-        let distance =
-            if at_most <= 1e-3 * self.tolerance { at_most } else { self.measure(point).min(at_most) };
-        self.worst = self.worst.worse(Deviation { distance, point, in_place: 0.0 });
-        distance
+    pub fn region(&self, face: usize) -> (&'a Region, &'a Transform) {
+        (&self.sewn(face).region, &self.placed[face].1.placement)
     }
 
-    /// Moves `point` over the faces `on`, to where the distance is greatest: the middle of a hole.
-    fn climb(&mut self, on: &Locator, mut point: Vec3, mut distance: f64, [x, y]: [Vec3; 2]) {
-        let (mut step, mut failures) = (0.25 * distance, 0);
-        for turn in 0..MOST_CLIMBING_STEPS {
-            // The way up may be a narrow ridge, so no direction is tried twice.
-            let (sin, cos) = libm::sincos(f64::from(turn) * GOLDEN_ANGLE);
-            let next = on.point_within(point + (x * cos + y * sin) * step, step);
-            match next.map(|next| (next, self.record(next, f64::MAX))).filter(|next| next.1 > distance) {
-                Some(next) => ((point, distance), failures) = (next, 0),
-                None if failures < 12 => failures += 1,
-                None if step < 1e-3 * distance => break,
-                None => (step, failures) = (step / 2.0, 0),
-            }
-        }
+    /// The parameters of a face's point that is nearest to `target`.
+    fn locate(&self, face: usize, target: Vec3) -> Option<Uv> {
+        let (region, placement) = self.region(face);
+        Some(region.closest(placement.inverse()?.point(target), f64::INFINITY, Effort::PLAIN)?.uv)
     }
 }
 
-impl Faces {
-    pub fn new(model: &Model) -> Self {
-        let mut faces = Self { regions: Vec::new(), placed: Vec::new(), left_out: Vec::new() };
-        let mut of_part = HashMap::new();
-        for (part, placement) in model.placements() {
-            let own = of_part.entry(part).or_insert_with(|| {
-                let first = faces.regions.len();
-                for face in model.parts[part].faces() {
-                    match Region::new(model, face) {
-                        Ok(region) => faces.regions.push(region),
-                        Err(cause) => faces
-                            .left_out
-                            .push(format!("face {} is left out: {cause}", model.faces[face].entity)),
-                    }
-                }
-                first..faces.regions.len()
-            });
-            faces.placed.extend(own.clone().map(|region| (region, placement)));
-        }
-        faces
+/// A region's legs, and its cells.
+fn patches(region: &Region) -> (&[(Patch, Bounds)], &[(Patch, Bounds)]) {
+    region
+        .patches()
+        .split_at(region.patches().partition_point(|(patch, _)| matches!(patch, Patch::Leg { .. })))
+}
+
+fn uv_inside(region: &Region, nth: usize) -> Uv {
+    let cells = patches(region).1;
+    let tries = (0..if cells.is_empty() { 0 } else { TRIES }).map(|attempt| {
+        let [cell, u, v] = spread(nth + 1009 * attempt);
+        region.uv_in(pick(cells, cell).0, Uv::new(u, v))
+    });
+    let on_rim = || uv_on_rim(region, nth).unwrap_or(Uv::from(region.extent().map(|range| range.middle())));
+    tries.into_iter().find(|&uv| region.contains(uv)).unwrap_or_else(on_rim)
+}
+
+fn uv_on_rim(region: &Region, nth: usize) -> Option<Uv> {
+    let (legs, [leg, share, _]) = (patches(region).0, spread(nth));
+    // A long leg counts for more than a short one, but a small hole is not lost beside it.
+    let weights = || legs.iter().map(|(_, bounds)| bounds.diagonal().sqrt());
+    let mut left = leg * weights().sum::<f64>();
+    let reached = weights().position(|weight| {
+        left -= weight;
+        left <= 0.0
+    });
+    Some(region.uv_in(legs.get(reached.unwrap_or(0))?.0, Uv::new(share, 0.0)))
+}
+
+impl Shape for Faces<'_> {
+    const DIMENSION: u8 = 2;
+
+    fn count(&self) -> usize {
+        self.placed.len()
     }
 
-    fn iter(&self) -> impl Iterator<Item = (&Region, Transform)> {
-        self.placed.iter().map(|&(region, placement)| (&self.regions[region], placement))
+    fn bounds(&self, face: usize) -> Bounds {
+        let (region, placement) = self.region(face);
+        region.loose_bounds().transformed(placement)
     }
 
-    pub fn is_empty(&self) -> bool {
-        self.placed.is_empty()
+    fn moments(&self, face: usize) -> Moments {
+        let (body, used, face) = self.placed[face];
+        body.moments[face].placed(&used.placement, 2)
     }
 
-    pub fn size(&self) -> f64 {
-        self.iter()
-            .fold(Bounds::EMPTY, |all, (region, placement)| {
-                all.union(region.loose_bounds().transformed(&placement))
-            })
-            .diagonal()
+    fn point_inside(&self, face: usize, nth: usize) -> Vec3 {
+        let (region, placement) = self.region(face);
+        placement.point(region.chart.point(uv_inside(region, nth)))
     }
 
-    pub fn deviation_between(&self, other: &Self, tolerance: f64) -> Deviation {
-        let locators = [self, other].map(|faces| Locator::new(faces.iter()));
-        let [mut to_self, mut to_other] = locators.each_ref().map(|locator| Gauge {
-            locator,
-            tolerance,
-            hint: None,
-            worst: Deviation::default(),
-        });
-        self.sample(other, &mut to_other);
-        other.sample(self, &mut to_self);
-        self.probe_outwards(&locators[1], &mut to_self);
-        other.probe_outwards(&locators[0], &mut to_other);
-        to_self.worst.worse(to_other.worst)
+    fn point_on_rim(&self, face: usize, nth: usize) -> Vec3 {
+        let (region, placement) = self.region(face);
+        placement.point(region.chart.point(uv_on_rim(region, nth).unwrap_or_else(|| uv_inside(region, nth))))
     }
 
-    fn sample(&self, other: &Self, gauge: &mut Gauge) {
-        // A copy has its faces in the same order, with the same parameters, and then needs no search.
-        let measure = |gauge: &mut Gauge, index: usize, patch: Patch, point: Vec3, shares: Uv| {
-            let (region, placement) = &self.placed[index];
-            let point = placement.point(point);
-            let twin = other.placed.get(index).and_then(|(twin, placement)| {
-                Some(placement.point(self.regions[*region].counterpart(
-                    patch,
-                    shares,
-                    &other.regions[*twin],
-                )?))
-            });
-            gauge.record(point, twin.map_or(f64::MAX, |twin| (twin - point).norm()))
-        };
-        let (mut highest, mut in_place) = (Vec::new(), 0.0);
-        for (index, (region, placement)) in self.iter().enumerate() {
-            let cells = region.patches().iter().filter(|(patch, _)| matches!(patch, Patch::Cell(_))).count();
-            let across = PER_FACE.div_ceil(cells.max(1)).isqrt().max(2);
-            let (mut near, mut all) = (0, 0);
-            for &(patch, _) in region.patches() {
-                let count = if matches!(patch, Patch::Cell(_)) { across } else { 3 };
-                let score = |point: Vec3, shares: Uv| {
-                    let distance = measure(gauge, index, patch, point, shares);
-                    (near, all) = (near + usize::from(distance <= gauge.tolerance), all + 1);
-                    distance
-                };
-                let best = region.sample(patch, count, score).filter(|best| best.0 > 1e-3 * gauge.tolerance);
-                highest.extend(best.map(|best| (best, region, index, patch)));
-            }
-            in_place += near as f64 / all.max(1) as f64;
-            Self::sample_edges(region, &placement, gauge);
-            if highest.len() > 16 * REFINED {
-                highest.sort_by(|a, b| b.0.0.total_cmp(&a.0.0));
-                highest.truncate(REFINED);
-            }
-        }
-        highest.sort_by(|a, b| b.0.0.total_cmp(&a.0.0));
-        for (start, region, index, patch) in highest.into_iter().take(REFINED) {
-            if start.0 > 0.3 * gauge.worst.distance {
-                region.climb(patch, start, 1e-3, |point, shares| measure(gauge, index, patch, point, shares));
-            }
-        }
-        gauge.worst.in_place = in_place / self.placed.len() as f64;
+    fn curves(&self) -> impl Iterator<Item = (&Segment, &Transform)> {
+        self.bodies.placed().flat_map(|(body, used)| {
+            self.bodies.sewn[body].topology.edges.iter().map(move |edge| (&edge.segment, &used.placement))
+        })
     }
 
-    /// Other systems may build a face from its edges in space, so those count too, beyond their own gap to the face.
-    fn sample_edges(region: &Region, placement: &Transform, gauge: &mut Gauge) {
-        let edges = region.rings.iter().flat_map(|ring| &ring.pieces).filter_map(|piece| piece.edge.as_ref());
-        for point in edges.flat_map(|(_, edge)| edge.outline()) {
-            let (placed, distance) = (placement.point(point), gauge.measure(placement.point(point)));
-            if distance > gauge.worst.distance {
-                let own_gap = region.nearest(point).map_or(0.0, |(_, gap)| gap * placement.scale());
-                gauge.worst = gauge.worst.worse(Deviation {
-                    distance: distance - own_gap,
-                    point: placed,
-                    in_place: 0.0,
-                });
-            }
-        }
+    fn nearest(&self, target: Vec3, reach: f64, effort: Effort, hint: Option<usize>) -> Option<Foot> {
+        let (element, foot) = self.locator.closest_within(target, reach, effort, hint)?;
+        let (region, placement) = self.region(element);
+        let jet = region.chart.jet::<1>(foot.uv);
+        let along = unit(placement.vector(jet.du));
+        let across = unit(along.cross(&placement.vector(jet.dv))).cross(&along);
+        Some(Foot {
+            element,
+            point: placement.point(jet.point),
+            distance: foot.distance,
+            tangents: [along, across],
+        })
     }
 
-    /// Finds a small hole or notch that only these faces have, which the other's samples could miss.
-    ///
-    /// From each edge it walks out of the face, for as long as the other model goes on there and this one does not.
-    fn probe_outwards(&self, other: &Locator, to_self: &mut Gauge) {
-        let mut deepest = Vec::new();
-        for (region, placement) in self.iter() {
-            for piece in region.rings.iter().flat_map(|ring| &ring.pieces) {
-                let t = piece.path.range.at(0.47);
-                let [point, tangent, _] = piece.space_jet(&region.chart, t);
-                let normal = region.chart.normal(piece.uv(t));
-                let outward =
-                    unit(placement.vector(tangent.cross(&normal))) * piece.path.range.span().signum();
-                let (start, mut step, mut last) = (placement.point(point), 2.5 * to_self.tolerance, 0.0);
-                let mut furthest = start;
-                while let Some(beyond) = other.point_within(start + outward * step, 0.3 * step) {
-                    let distance = to_self.record(beyond, f64::MAX);
-                    if distance <= last || distance < 0.3 * step {
-                        break;
-                    }
-                    (step, last, furthest) = (step * 1.15, distance, beyond);
-                }
-                if last > 0.3 * to_self.worst.distance {
-                    deepest.push((last, furthest, [outward, unit(placement.vector(tangent))]));
-                }
-            }
-        }
-        deepest.sort_by(|a, b| b.0.total_cmp(&a.0));
-        for (distance, point, axes) in deepest.into_iter().take(REFINED) {
-            if distance > 0.3 * to_self.worst.distance {
-                to_self.climb(other, point, distance, axes);
-            }
-        }
+    fn elements_within(&self, target: Vec3, reach: f64) -> impl Iterator<Item = usize> {
+        self.locator.faces_within(target, reach)
+    }
+
+    fn form(&self, face: usize, witness: Vec3, tolerance: f64) -> Form {
+        let (region, placement) = self.region(face);
+        let inside = (0..24).map(|nth| uv_inside(region, nth));
+        let all =
+            inside.chain((0..12).filter_map(|nth| uv_on_rim(region, nth))).chain(self.locate(face, witness));
+        let samples: Vec<_> =
+            all.map(|uv| Sample { point: region.chart.point(uv), normal: region.chart.normal(uv) }).collect();
+        let jet = region.chart.jet::<2>(uv_inside(region, 0));
+        Form::of_face(&samples, &jet, tolerance / placement.scale()).placed(placement)
+    }
+
+    fn ring(&self, face: usize, ring: usize) -> Vec<Vec3> {
+        let (region, placement) = self.region(face);
+        let ring = &region.rings[ring];
+        let legs: Vec<_> = ring.legs.iter().filter(|leg| leg.piece.is_some()).collect();
+        let uvs = some_of(legs.len(), 64)
+            .flat_map(|leg| [0.0, 0.5].map(|share| ring.jet::<0>(legs[leg], legs[leg].range.at(share))[0]));
+        uvs.map(|uv| placement.point(region.chart.point(uv))).collect()
+    }
+
+    fn outward(&self, face: usize, near: Vec3) -> Option<Vec3> {
+        let ((body, used, index), sewn) = (self.placed[face], self.sewn(face));
+        let normal = sewn.region.chart.normal(self.locate(face, near).filter(|_| body.encloses[index])?);
+        Some(unit(used.placement.vector(if sewn.reversed { -normal } else { normal })))
+    }
+
+    fn entity(&self, face: usize) -> Option<Entity> {
+        Some(self.bodies.model.faces[self.sewn(face).face].entity)
+    }
+
+    fn look(&self, face: usize) -> Look {
+        let ((body, used, _), model) = (self.placed[face], self.bodies.model);
+        used.look(model, &[&model.faces[self.sewn(face).face].style, &body.body.style])
+    }
+
+    fn survey(pair: &Pair<Self>) -> Survey {
+        super::face_survey::survey(pair)
     }
 }

@@ -1,45 +1,47 @@
-//! Compares a received part with its original, by the distance between their trimmed faces, both ways.
+//! Compares a received part with its original: is it that part, how does it stand, and what has changed?
+//!
+//! ```
+//! use brepress::exchange::CadFile;
+//! use brepress::verify::{Verdict, compare_files};
+//! use brepress_fixtures::{Plate, mounting_plate};
+//!
+//! let mut bored = Plate::default();
+//! bored.holes[0].radius = 3.5;
+//! let original = CadFile::read(mounting_plate(Plate::default()).bytes)?;
+//! let received = CadFile::read(mounting_plate(bored).bytes)?;
+//!
+//! let comparison = compare_files(&received, &original, None)?;
+//! assert_eq!(comparison.verdict, Verdict::Modified);
+//! assert_eq!(comparison.changes[0].to_string(), "cylinder radius 3.25 -> 3.5 mm (a hole), at (12.0, 12.0, 5.0)");
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
 
-mod curves;
+mod align;
+mod beside;
+mod bodies;
+mod changes;
+mod comparison;
+mod face_survey;
 mod faces;
+mod fingerprint;
+mod form;
+mod judge;
+mod moments;
+mod motion;
+mod report;
+mod shape;
+mod survey;
+mod wireframe;
+mod words;
 
-use curves::Wireframe;
-use faces::Faces;
+pub use comparison::{Aspect, Change, ChangeKind, Comparison, OtherChange, Properties, Sides, Verdict};
+pub use fingerprint::Fingerprint;
+pub use motion::Motion;
+pub use report::{IndexEntry, Provenance, Subject, index_page, report_page};
 
 use crate::Length;
 use crate::brep::Model;
-use crate::geometry::Vec3;
-
-/// The default tolerance is the original's resolution, kept within these shares of its box's diagonal.
-const DEFAULT_TOLERANCE: [f64; 2] = [1e-6, 1e-4];
-/// A part counts as modified, not different, if this share of it is in place,
-const MOSTLY: f64 = 0.5;
-/// or if none of it is further off than this share of the diagonal.
-const NEARLY: f64 = 0.02;
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, serde::Serialize)]
-#[serde(rename_all = "kebab-case")]
-pub enum Verdict {
-    /// The same bytes. Models cannot show this, so [`compare`] never gives it.
-    Identical,
-    SameShape,
-    Modified,
-    Different,
-}
-
-#[derive(Clone, Debug, PartialEq, serde::Serialize)]
-#[non_exhaustive]
-pub struct Comparison {
-    pub verdict: Verdict,
-    /// In millimetres. `None` if one part has faces and the other has none.
-    pub max_deviation: Option<f64>,
-    /// A point of one part that is that far from the other.
-    pub worst_point: Option<[f64; 3]>,
-    pub tolerance: f64,
-    /// Differences that the verdict does not cover.
-    #[serde(skip)]
-    pub notes: Vec<String>,
-}
+use crate::exchange::CadFile;
 
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
 #[non_exhaustive]
@@ -50,67 +52,26 @@ pub enum Error {
     NoShape,
 }
 
-/// How far one shape gets from another.
-#[derive(Clone, Copy, Debug, Default)]
-struct Deviation {
-    distance: f64,
-    point: Vec3,
-    /// The share of the shape that is within the tolerance.
-    in_place: f64,
-}
-
-impl Deviation {
-    fn worse(self, other: Self) -> Self {
-        Self {
-            in_place: self.in_place.max(other.in_place),
-            ..if other.distance > self.distance { other } else { self }
-        }
-    }
-}
-
-/// Compares the parts where they stand: a copy that was moved is different.
+/// Compares shapes, names, colours and layers. A percentage is of the diagonal of the original's box.
 ///
-/// Distances are sampled on every knot span and every edge, and refined at their maxima.
+/// Distances are sampled on every knot span and every edge, and refined at their maxima. They are no rigorous bound.
 pub fn compare(received: &Model, original: &Model, tolerance: Option<Length>) -> Result<Comparison, Error> {
-    let (faces, wires) = ([received, original].map(Faces::new), [received, original].map(Wireframe::new));
-    let size = if faces[1].is_empty() { wires[1].size() } else { faces[1].size() };
-    let default = original.resolution.max(DEFAULT_TOLERANCE[0] * size).min(DEFAULT_TOLERANCE[1] * size);
-    let tolerance = tolerance.map_or(default, |length| length.of(size)).max(1e-12);
+    let mut comparison = judge::judge([received, original], &Default::default(), tolerance)?;
+    comparison.other_changes = beside::shortened(comparison.other_changes);
+    Ok(comparison)
+}
 
-    let of_wires = (!wires[0].is_empty() && !wires[1].is_empty()).then(|| {
-        wires[0].deviation_from(&wires[1], tolerance).worse(wires[1].deviation_from(&wires[0], tolerance))
-    });
-    let mut notes = Vec::new();
-    let deviation = match faces.each_ref().map(Faces::is_empty) {
-        [false, false] => {
-            if wires[0].is_empty() != wires[1].is_empty()
-                || of_wires.is_some_and(|wires| wires.distance > tolerance)
-            {
-                notes.push("the free curves or points differ; the verdict is on the faces".into());
-            }
-            Some(faces[0].deviation_between(&faces[1], tolerance))
-        }
-        [true, true] if wires.iter().all(Wireframe::is_empty) => return Err(Error::NoShape),
-        [true, true] => of_wires,
-        _ => None,
-    };
-    let verdict = match deviation {
-        Some(found) if found.distance <= tolerance => Verdict::SameShape,
-        Some(found) if found.in_place >= MOSTLY || found.distance <= NEARLY * size => Verdict::Modified,
-        _ => Verdict::Different,
-    };
-    for ((name, model), faces) in
-        [("this file", received), ("the original", original)].into_iter().zip(&faces)
-    {
-        if let Some(cause) = model.skipped.iter().chain(&faces.left_out).next() {
-            let note = format!("in {name}, {cause}");
-            if verdict == Verdict::SameShape {
-                return Err(Error::Incomplete(note));
-            }
-            notes.push(note);
-        }
+/// As [`compare`], and PMI and the files' other entities too.
+pub fn compare_files(
+    received: &CadFile,
+    original: &CadFile,
+    tolerance: Option<Length>,
+) -> Result<Comparison, Error> {
+    let extras = [received, original].map(CadFile::extras);
+    let mut comparison = judge::judge([&received.model, &original.model], &extras, tolerance)?;
+    if comparison.verdict != Verdict::Different {
+        comparison.other_changes.extend(beside::entities([received, original], &extras));
     }
-    let (max_deviation, worst_point) =
-        (deviation.map(|found| found.distance), deviation.map(|found| found.point.into()));
-    Ok(Comparison { verdict, max_deviation, worst_point, tolerance, notes })
+    comparison.other_changes = beside::shortened(comparison.other_changes);
+    Ok(comparison)
 }

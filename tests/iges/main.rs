@@ -20,5 +20,4 @@ mod stamps;
 mod structure;
 mod surfaces;
 mod trims;
-mod verify;
 mod write_back;

@@ -1,15 +1,11 @@
 use brepress::Length;
-use brepress::verify::{Comparison, Error, Verdict, compare};
-use brepress_fixtures::{
-    Drawing, Hole, Plate, Spline, SplineSurface, Vector, catalogue, mounting_plate, xyz,
-};
+use brepress::exchange::Format;
+use brepress::pack::{Lossy, pack_lossy, unpack_as};
+use brepress::verify::{Error, Verdict, compare};
+use brepress_fixtures::{Hole, Plate, Spline, SplineSurface, Vector, catalogue, mounting_plate, xyz};
 
 use crate::shapes::*;
 use crate::support::*;
-
-fn compared(received: &[u8], original: &[u8]) -> Comparison {
-    compare(&read(received), &read(original), None).unwrap()
-}
 
 /// Whichever is the original.
 #[track_caller]
@@ -31,20 +27,6 @@ fn assert_same(first: &[u8], second: &[u8]) {
 fn plate(thickness: f64, centres: &[[f64; 2]]) -> Vec<u8> {
     let holes = centres.iter().map(|&centre| Hole { centre, radius: 0.5, counterbore: None }).collect();
     mounting_plate(Plate { length: 1000.0, width: 1000.0, thickness, corner_radius: 8.0, holes }).bytes
-}
-
-fn sheet(holes: impl FnOnce(&mut Drawing) -> Vec<Vec<brepress_iges::EntityId>>) -> Vec<u8> {
-    draw(|drawing| {
-        let surface = quad(drawing, corners([0.0, 1000.0], [0.0, 1000.0]));
-        let loops = [vec![rectangle(drawing, [0.0, 1000.0], [0.0, 1000.0])], holes(drawing)].concat();
-        drawing.trimmed(surface, &loops.into_iter().map(in_space).collect::<Vec<_>>())
-    })
-}
-
-fn drilled_sheet(centres: &[[f64; 2]]) -> Vec<u8> {
-    sheet(|drawing| {
-        centres.iter().map(|&[x, y]| vec![circle(drawing, xyz(x, y, 0.0), -Z, 0.5 * X)]).collect()
-    })
 }
 
 #[test]
@@ -108,16 +90,15 @@ fn a_small_bump_is_measured_at_its_top() {
 
 #[test]
 fn the_tolerance_decides_and_may_be_relative() {
-    let [lifted, original] = [0.01, 0.0].map(|z| {
-        read(&draw(|drawing| quad(drawing, corners([0.0, 3.0], [0.0, 4.0]).map(|corner| corner + z * Z))))
-    });
+    let [widened, original] =
+        [3.01, 3.0].map(|x| read(&draw(|drawing| quad(drawing, corners([0.0, x], [0.0, 4.0])))));
     for (tolerance, verdict) in [
         (Length::Millimetres(0.011), Verdict::SameShape),
-        (Length::Millimetres(0.009), Verdict::Modified),
+        (Length::Millimetres(0.004), Verdict::Modified),
         (Length::Percent(0.22), Verdict::SameShape),
-        (Length::Percent(0.18), Verdict::Modified),
+        (Length::Percent(0.08), Verdict::Modified),
     ] {
-        assert_eq!(compare(&lifted, &original, Some(tolerance)).unwrap().verdict, verdict);
+        assert_eq!(compare(&widened, &original, Some(tolerance)).unwrap().verdict, verdict);
     }
 }
 
@@ -168,7 +149,7 @@ fn a_short_gap_in_a_long_wire_is_found() {
 fn free_curves_that_differ_beside_the_same_faces_are_noted() {
     let found = compared(&draw(|drawing| (tile(drawing), drawing.line(ORIGIN, Z))), &draw(tile));
     assert_eq!(found.verdict, Verdict::SameShape);
-    assert_says(&found.notes, "free curves");
+    assert_eq!(others(&found), ["1 free curve or point added"]);
 }
 
 #[test]
@@ -196,4 +177,35 @@ fn a_part_with_a_shape_that_was_not_read_is_never_called_the_same() {
     assert!(matches!(compare(&with_ball, &read(&draw(tile)), None), Err(Error::Incomplete(_))));
     let empty = read(&draw(|drawing| drawing.entity(212, 0, values![0])));
     assert_eq!(compare(&empty, &empty, None), Err(Error::NoShape));
+}
+
+#[test]
+fn a_lossy_pack_has_the_same_shape_at_its_tolerance() {
+    for sample in catalogue() {
+        for tolerance in [Length::Millimetres(0.01), Length::Percent(1.0)] {
+            let packed = pack_lossy(&sample.bytes, &Lossy::new(tolerance)).unwrap();
+            let unpacked = read(&unpack_as(&packed.bytes, Format::Step).unwrap());
+            let found = compare(&unpacked, &read(&sample.bytes), Some(tolerance)).unwrap();
+            assert_eq!((found.verdict, found.motion), (Verdict::SameShape, None), "{}", sample.name);
+        }
+    }
+}
+
+#[test]
+fn a_received_file_cannot_loosen_the_default_tolerance_far() {
+    let mut models =
+        [0; 2].map(|_| read(&draw(|drawing| quad(drawing, corners([0.0, 300.0], [0.0, 400.0])))));
+    for (resolutions, expected) in
+        [([0.0, 0.0], 5e-4), ([0.002, 0.001], 0.002), ([9.0, 0.0], 0.005), ([0.0, 9.0], 0.05)]
+    {
+        models.iter_mut().zip(resolutions).for_each(|(model, resolution)| model.resolution = resolution);
+        assert_near(compare(&models[0], &models[1], None).unwrap().tolerance, expected);
+    }
+}
+
+#[test]
+fn a_doubled_face_is_noted() {
+    let found = compared(&draw(|drawing| [tile(drawing), tile(drawing)]), &draw(tile));
+    assert_eq!(found.verdict, Verdict::SameShape);
+    assert_says(&found.notes, "from 6.0 to 12.0 mm²");
 }
