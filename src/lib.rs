@@ -23,6 +23,8 @@
 //! ```
 
 pub mod brep;
+#[cfg(feature = "escrow")]
+pub mod escrow;
 pub mod exchange;
 pub mod geometry;
 mod length;

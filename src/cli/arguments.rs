@@ -4,15 +4,19 @@ use std::path::PathBuf;
 
 use brepress::Length;
 use brepress::pack::{Colouring, Function, Lossy};
-use brepress::pipeline::{Action, ConfigError, Output, OutputFormat, Pipeline, Stage, Stamping, Verifying};
+use brepress::pipeline::{
+    Action, ConfigError, Message, Output, OutputFormat, Pipeline, Stage, Stamping, Verifying,
+};
 use brepress::watermark::Method;
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::{ArgGroup, Args, Parser, Subcommand};
 
+use super::escrow::Escrow;
+
 const AFTER_HELP: &str = "\
 An input is a file, a folder, a glob, or - for standard input. gzip, zip and .bpz are opened.
 
-Exit status: 0 done, 1 verify found a change or no stamp, 2 wrong usage, 3 an input failed.";
+Exit status: 0 done, 1 verify or audit found a change, or no stamp, 2 wrong usage, 3 an input failed.";
 
 /// Packs, stamps and verifies CAD parts.
 #[derive(Parser)]
@@ -80,8 +84,14 @@ pub struct StampArguments {
     #[arg(long)]
     key: PathBuf,
     /// Up to 64 bytes, such as a release number
-    #[arg(long)]
-    message: String,
+    #[arg(long, required_unless_present = "to", conflicts_with_all = ["to", "escrow"])]
+    message: Option<String>,
+    /// In place of a message: record a release to this recipient, and stamp its number
+    #[arg(long, requires = "escrow", value_name = "RECIPIENT")]
+    to: Option<String>,
+    /// The store that keeps the original and the release. It is made if it is missing
+    #[arg(long, requires = "to", value_name = "DIR")]
+    escrow: Option<PathBuf>,
     /// How it is written. reparameterize also seals each face; modulate and dct change the shape
     #[arg(long, default_value = "insert", value_parser = methods())]
     method: Method,
@@ -98,31 +108,43 @@ fn methods() -> impl TypedValueParser<Value = Method> {
 impl StampArguments {
     fn action(self) -> Action {
         let mut options = Stamping::default();
-        (options.key, options.message) = (self.key, self.message);
+        options.key = self.key;
+        options.message = match self.to.zip(self.escrow) {
+            Some((to, escrow)) => Message::Release { to, escrow },
+            None => Message::Text(self.message.unwrap_or_default()),
+        };
         (options.method, options.tolerance) = (self.method, self.tolerance);
         Action::Stamp(options)
     }
 }
 
 #[derive(Args)]
-#[command(group = ArgGroup::new("against").args(["original", "key"]).required(true).multiple(true))]
+#[command(group = ArgGroup::new("against").args(["original", "escrow", "key"]).required(true).multiple(true))]
+#[command(group = ArgGroup::new("reference").args(["original", "escrow"]))]
 pub struct VerifyArguments {
     /// The original, or a folder of originals with the inputs' names
     #[arg(long)]
     original: Option<PathBuf>,
+    /// A store in which to find the original: by hash, by stamp, or by shape
+    #[arg(long, value_name = "DIR")]
+    escrow: Option<PathBuf>,
     /// The key file that the stamp was made with
     #[arg(long)]
     key: Option<PathBuf>,
     /// The most that counts as the same shape: 0.01mm, 0.001in, 0.1% [default: the original's resolution]
-    #[arg(long, requires = "original")]
+    #[arg(long, requires = "reference")]
     tolerance: Option<Length>,
+    /// Write an HTML page with the changes in 3D. Several inputs get one each, and this is their index
+    #[arg(long, requires = "reference", value_name = "PAGE.html")]
+    report: Option<PathBuf>,
 }
 
 impl VerifyArguments {
-    fn action(self) -> Action {
+    fn stage(self) -> Stage {
         let mut options = Verifying::default();
         (options.original, options.key, options.tolerance) = (self.original, self.key, self.tolerance);
-        Action::Verify(options)
+        options.escrow = self.escrow;
+        Stage { action: Action::Verify(options), output: self.report.map(Output::Pages) }
     }
 }
 
@@ -213,6 +235,9 @@ pub enum Command {
         #[command(flatten)]
         options: VerifyArguments,
     },
+    /// Keep originals and releases in a signed store
+    #[command(subcommand)]
+    Escrow(Escrow),
 }
 
 impl Command {
@@ -230,7 +255,7 @@ impl Command {
                 output.inspect(|folder| pipeline.redirect(folder));
                 return Ok(Some(pipeline));
             }
-            Self::Keygen { .. } => return Ok(None),
+            Self::Keygen { .. } | Self::Escrow(Escrow::Query(_)) => return Ok(None),
             Self::Info { inputs, measure } => {
                 (inputs, Stage { action: Action::Info { measure }, output: None })
             }
@@ -263,7 +288,11 @@ impl Command {
             Self::Pack { files, lossy, .. } => writing(lossy.action(), files),
             Self::Unpack { files, only } => writing(Action::Unpack { only }, files),
             Self::Stamp { files, options } => writing(options.action(), files),
-            Self::Verify { inputs, options } => (inputs, Stage { action: options.action(), output: None }),
+            Self::Verify { inputs, options } => (inputs, options.stage()),
+            Self::Escrow(Escrow::Add { inputs, store, key }) => {
+                let action = Action::Deposit { escrow: store.escrow, key, create_key: false };
+                (inputs, Stage { action, output: None })
+            }
         };
         Ok(Some(Pipeline { inputs, stages: vec![stage], report: None }))
     }

@@ -1,15 +1,18 @@
 //! The command: arguments in, results printed. The work is the pipeline's.
 
 mod arguments;
+mod escrow;
 mod logging;
 mod printing;
 
 use std::io::{self, Write};
+use std::path::PathBuf;
 use std::process::ExitCode;
 
 use arguments::{Arguments, Command};
 use brepress::pipeline::{Action, ConfigError, Outcome, Output, Pipeline, Status, create_key};
 use clap::Parser;
+use escrow::Escrow;
 use indicatif::ProgressBar;
 
 const MISMATCH: u8 = 1;
@@ -35,15 +38,16 @@ fn execute(
         let result = serde_json::json!({ "file": output.display().to_string(), "status": Status::Done });
         return Ok(printed(if json { writeln!(io::stdout(), "{result}") } else { Ok(()) }));
     }
+    if let Command::Escrow(Escrow::Query(query)) = &command {
+        return query.execute(json, quiet);
+    }
     let is_single = !matches!(command, Command::Run { .. });
     let Some(pipeline) = command.pipeline()? else { return Ok(0) };
-    let to_stdout = pipeline
-        .stages
-        .iter()
-        .any(|stage| matches!(&stage.output, Some(Output::FileOrFolder(path) | Output::Archive(path)) if path.as_os_str() == "-"));
+    let mut outputs = pipeline.stages.iter().filter_map(|stage| stage.output.as_ref());
+    let to_stdout =
+        outputs.any(|output| !matches!(output, Output::Folder(_)) && output.path().as_os_str() == "-");
     if to_stdout && json {
-        tracing::error!("--json and `-o -` cannot share standard output");
-        return Ok(USAGE);
+        return Err(shared_output());
     }
     let batch = pipeline.prepare()?;
     if !quiet {
@@ -58,7 +62,7 @@ fn execute(
     let result = match () {
         () if json => printing::json(&mut out, &outcomes, is_single),
         () if to_stdout => Ok(()),
-        () => print(&mut out, &pipeline, &outcomes, is_single, quiet),
+        () => print(&mut out, &pipeline, &outcomes, batch.indexes(), is_single, quiet),
     };
     let worst = match outcomes.iter().map(|outcome| outcome.status).max() {
         Some(Status::Failed) => FAILED,
@@ -72,10 +76,15 @@ fn execute(
     Ok(worst.max(reported).max(printed(result.and_then(|()| out.flush()))))
 }
 
+fn shared_output() -> ConfigError {
+    ConfigError("--json and `-o -` cannot share standard output".into())
+}
+
 fn print(
     out: &mut impl Write,
     pipeline: &Pipeline,
     outcomes: &[Outcome],
+    indexes: impl Iterator<Item = PathBuf>,
     is_single: bool,
     quiet: bool,
 ) -> io::Result<()> {
@@ -89,9 +98,8 @@ fn print(
         answered.into_iter().try_for_each(|outcome| printing::details(out, outcome))
     } else {
         printing::table(out, outcomes)?;
-        pipeline
-            .report
-            .iter()
+        indexes
+            .chain(pipeline.report.clone())
             .try_for_each(|path| writeln!(out, "report: {}", printing::plain(&path.to_string_lossy())))
     }
 }

@@ -38,7 +38,7 @@ fn number(value: f64) -> String {
     }
 }
 
-fn spell(value: &Value) -> String {
+pub fn spell(value: &Value) -> String {
     match value {
         Value::Null => "none".into(),
         Value::String(text) => plain(text),
@@ -60,29 +60,74 @@ fn unit(key: &str) -> &'static str {
     match key {
         "area" => " mm²",
         "volume" => " mm³",
-        "box" | "resolution" | "max_deviation" | "max_gap" | "tolerance" | "worst_point"
-        | "moved_at_most" => " mm",
+        "box" | "length" | "centroid" | "resolution" | "max_deviation" | "max_gap" | "tolerance"
+        | "worst_point" | "moved_at_most" => " mm",
         "capacity" => " bytes",
         "max_angle" => " degrees",
         _ => "",
     }
 }
 
+/// A label, and beside it some lines. Nothing where there are none.
+pub fn lines(out: &mut impl Write, key: &str, lines: impl IntoIterator<Item = String>) -> io::Result<()> {
+    let labels = [key.replace('_', " ")].into_iter().chain(std::iter::repeat(String::new()));
+    let lines = lines.into_iter().filter(|line| !line.is_empty());
+    labels.zip(lines).try_for_each(|(label, line)| writeln!(out, "  {label:15} {line}"))
+}
+
+/// A change or a motion, with its place if it has one.
+fn placed(change: &Value) -> String {
+    match &change["at"] {
+        Value::Null => spell(&change["text"]),
+        at => format!("{}, at ({})", spell(&change["text"]), spell(&rounded(at))),
+    }
+}
+
+/// A point, without the rounding errors of coordinates that are 0.
+fn rounded(point: &Value) -> Value {
+    let round = |x: &Value| x.as_f64().map(|x| (x * 1e4).round() / 1e4);
+    point.as_array().map_or(Value::Null, |xyz| xyz.iter().map(round).collect())
+}
+
+/// Each property of a comparison, as it was and as it is.
+fn properties(out: &mut impl Write, sides: &Value) -> io::Result<()> {
+    for (key, old) in sides["original"].as_object().into_iter().flatten() {
+        let pair = [old, &sides["received"][key]];
+        let [old, new] =
+            pair.map(|value| if value.is_array() { spell(&rounded(value)) } else { spell(value) });
+        let unit = if pair[1].is_null() { "" } else { unit(key) };
+        if old != new {
+            lines(out, key, [format!("{old} -> {new}{unit}")])?;
+        } else if !["0", "none"].contains(&old.as_str()) {
+            lines(out, key, [format!("{old}{unit}")])?;
+        }
+    }
+    Ok(())
+}
+
 /// Every figure of an input, a line each.
 pub fn details(out: &mut impl Write, outcome: &Outcome) -> io::Result<()> {
     writeln!(out, "{}", plain(&outcome.file))?;
     for (key, value) in outcome.stages.iter().flat_map(|stage| &stage.figures) {
-        if let ("members", Value::Array(members)) = (key.as_str(), value) {
-            writeln!(out, "  {key:16}{}", members.len())?;
-            for member in members {
-                let [mode, bytes, name] = ["mode", "bytes", "name"].map(|key| spell(&member[key]));
-                writeln!(out, "    {mode} {bytes:>12}  {name}")?;
+        match (key.as_str(), value) {
+            ("members", Value::Array(members)) => {
+                writeln!(out, "  {key:16}{}", members.len())?;
+                for member in members {
+                    let [mode, bytes, name] = ["mode", "bytes", "name"].map(|key| spell(&member[key]));
+                    writeln!(out, "    {mode} {bytes:>12}  {name}")?;
+                }
             }
-            continue;
-        }
-        let (text, unit) = (spell(value), if value.is_null() { "" } else { unit(key) });
-        if !text.is_empty() {
-            writeln!(out, "  {:16}{text}{unit}", key.replace('_', " "))?;
+            ("changes" | "other_changes", Value::Array(changes)) => {
+                lines(out, key, changes.iter().map(placed))?
+            }
+            ("motion", Value::Object(_)) => lines(out, key, [placed(value)])?,
+            ("properties", _) => properties(out, value)?,
+            ("summary", _) if outcome.figure("verdict").is_some() => {}
+            ("motion" | "worst_point" | "original" | "original_name" | "released", Value::Null) => {}
+            ("recipient", Value::Null) => lines(out, key, ["not known".into()])?,
+            (_, Value::Null) => lines(out, key, [spell(value)])?,
+            ("worst_point", _) => lines(out, key, [spell(&rounded(value)) + unit(key)])?,
+            _ => lines(out, key, [spell(value) + unit(key)])?,
         }
     }
     let written = if outcome.up_to_date { "up to date" } else { "written" };
@@ -101,11 +146,13 @@ fn status(outcome: &Outcome) -> &'static str {
 
 /// A row for each input, and the totals.
 pub fn table(out: &mut impl Write, outcomes: &[Outcome]) -> io::Result<()> {
-    const FIGURES: [(&str, &str); 6] = [
+    const FIGURES: [(&str, &str); 8] = [
         ("faces", "faces"),
         ("packed_bytes", "packed"),
         ("ratio", "ratio"),
         ("message", "stamp"),
+        ("original_name", "original"),
+        ("recipient", "recipient"),
         ("verdict", "verdict"),
         ("max_deviation", "deviation mm"),
     ];
@@ -144,6 +191,12 @@ pub fn table(out: &mut impl Write, outcomes: &[Outcome]) -> io::Result<()> {
             "{}",
             columns.iter().zip(&widths).map(padded).collect::<Vec<_>>().join("  ").trim_end()
         )?;
+    }
+    // A verdict of same-shape does not cover all that a summary names.
+    let summary = |outcome: &Outcome| outcome.figure("summary").map(spell).filter(|text| !text.is_empty());
+    let summaries = outcomes.iter().filter_map(|outcome| Some((plain(&outcome.file), summary(outcome)?)));
+    for (at, (file, summary)) in summaries.enumerate() {
+        writeln!(out, "{}{file}: {summary}", if at == 0 { "\n" } else { "" })?;
     }
     let count =
         |word: &str| (outcomes.iter().filter(|outcome| status(outcome) == word).count(), word.to_lowercase());

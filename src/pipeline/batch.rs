@@ -7,17 +7,17 @@ use std::sync::OnceLock;
 use std::sync::atomic::{AtomicUsize, Ordering};
 
 use super::archives::{self, Content, Extraction};
-use super::inputs::{self, Input, Opened, is_standard_stream};
-use super::job::{Job, original_of};
-use super::keys::load_key;
-use super::outputs::{Claims, archived_name, destinations, real_path};
+use super::inputs::{Input, Opened};
+use super::job::{Job, unwritable};
+use super::outputs::{archived_name, real_path};
+use super::prepare::Ready;
 use super::{
-    Action, ConfigError, Outcome, Output, Pipeline, Stage, StageResult, Stamping, Status, Verifying, large,
-    order, report, wrappers,
+    Action, ConfigError, Outcome, Output, Pipeline, Stage, StageResult, Status, Verifying, large, pages,
+    report, wrappers,
 };
 use crate::pack::archive::{ReadAt, is_archive};
 use crate::pack::{BLOCK_BYTES, is_in_blocks};
-use crate::watermark::{self, Key, MAX_MESSAGE_BYTES};
+use crate::watermark::Key;
 
 /// Room for references at their deepest. Only what is used is ever touched.
 const STACK_BYTES: usize = 64 << 20;
@@ -27,124 +27,12 @@ pub type Progress<'a> = &'a (dyn Fn(&Outcome) + Sync);
 
 /// A pipeline whose inputs have been found, and whose keys and outputs have been checked.
 pub struct Batch<'a> {
-    pipeline: &'a Pipeline,
-    stages: Vec<(&'a Stage, Option<Key>)>,
-    inputs: Vec<(Input, Vec<Option<PathBuf>>)>,
-    earlier: HashMap<String, Outcome>,
+    pub(super) pipeline: &'a Pipeline,
+    pub(super) stages: Vec<Ready<'a>>,
+    pub(super) inputs: Vec<(Input, Vec<Option<PathBuf>>)>,
+    pub(super) earlier: HashMap<String, Outcome>,
     /// Whether the one input was named as a file.
-    alone: bool,
-}
-
-impl Action {
-    /// The error names the option that is wrong.
-    fn check(&self) -> Result<(), String> {
-        match self {
-            Self::Stamp(Stamping { message, .. }) if !(1..=MAX_MESSAGE_BYTES).contains(&message.len()) => {
-                Err(watermark::Error::MessageLength(message.len()).to_string())
-            }
-            Self::Stamp(Stamping { message, .. }) if Key::is_key_file(message.as_bytes()) => {
-                Err("the message is a secret key, and messages are printed".into())
-            }
-            Self::Stamp(stamp) => stamp.method.check(stamp.tolerance).map_err(|cause| cause.to_string()),
-            Self::Convert { format, solids, tolerance } => {
-                Ok(format.target(*solids, *tolerance).map(drop)?)
-            }
-            Self::Pack { lossy: Some(options), .. } | Self::ViewPacked { packing: options, .. } => {
-                Ok(options.check()?)
-            }
-            _ => Ok(()),
-        }
-    }
-}
-
-impl Pipeline {
-    pub fn prepare(&self) -> Result<Batch<'_>, ConfigError> {
-        let outputs = self.stages.iter().filter_map(|stage| stage.output.as_ref());
-        let outputs: Vec<_> = outputs
-            .map(|(Output::Folder(path) | Output::FileOrFolder(path) | Output::Archive(path))| path)
-            .collect();
-        let real: Vec<_> = outputs.iter().copied().chain(&self.report).map(|path| real_path(path)).collect();
-        let inputs = inputs::expand(&self.inputs, &real)?;
-        let alone = matches!(&inputs[..], [only] if !only.found);
-        if let Some(path) = outputs.iter().find(|path| {
-            !alone && self.archive() != Some(path) && (is_standard_stream(path) || path.is_file())
-        }) {
-            return Err(ConfigError::at(path, "several inputs need a folder for their outputs"));
-        }
-        let inputs: Vec<_> = inputs
-            .into_iter()
-            .map(|input| {
-                let destinations = destinations(&self.stages, &input, alone);
-                (input, destinations)
-            })
-            .collect();
-        if !real.is_empty() {
-            self.check_claims(&inputs).map_err(ConfigError)?;
-        }
-        for (index, stage) in self.stages.iter().enumerate() {
-            stage
-                .action
-                .check()
-                .and(order::check(&self.stages[..index], &stage.action))
-                .map_err(ConfigError)?;
-        }
-        let mut stages = Vec::new();
-        for stage in &self.stages {
-            let creates = matches!(stage.action, Action::Stamp(Stamping { create_key: true, .. }));
-            stages.push((stage, stage.action.key_file().map(|path| load_key(path, creates)).transpose()?));
-        }
-        let earlier = self.report.as_deref().map(report::earlier_outcomes).unwrap_or_default();
-        Ok(Batch { pipeline: self, stages, inputs, earlier, alone })
-    }
-
-    /// Where the archive goes, if a stage makes one.
-    fn archive(&self) -> Option<&PathBuf> {
-        self.stages.iter().find_map(|stage| match &stage.output {
-            Some(Output::Archive(path)) => Some(path),
-            _ => None,
-        })
-    }
-
-    fn check_claims(&self, inputs: &[(Input, Vec<Option<PathBuf>>)]) -> Result<(), String> {
-        let mut claims = Claims::default();
-        // Packing passes over a folder's .bpz files, which may be its own earlier outputs.
-        let packs = matches!(self.stages.first(), Some(Stage { action: Action::Pack { .. }, .. }));
-        let is_passed_over =
-            |input: &Input| packs && input.found && wrappers::has_ending(&input.name, &["bpz"]);
-        let read = || inputs.iter().filter(|(input, _)| input.excluded.is_none() && !is_passed_over(input));
-        for (input, _) in read().filter(|(input, _)| !is_standard_stream(&input.path)) {
-            claims.protect(&input.path, "an input");
-        }
-        for stage in &self.stages {
-            if let Some(key) = stage.action.key_file() {
-                claims.protect(key, "a key");
-            }
-            if let Action::Verify(Verifying { original: Some(place), .. }) = &stage.action {
-                read().for_each(|(input, _)| claims.protect(&original_of(input, place), "an original"));
-            }
-        }
-        // Unpacking writes nothing for the other files of a folder.
-        let unpacks = matches!(self.stages.first(), Some(Stage { action: Action::Unpack { .. }, .. }));
-        for (input, paths) in read()
-            .filter(|(input, _)| !(unpacks && input.found) || wrappers::has_ending(&input.name, &["bpz"]))
-        {
-            paths.iter().flatten().try_for_each(|path| claims.claim(path, &input.path))?;
-        }
-        if let Some(archive) = self.archive() {
-            claims.claim(archive, "the archive".as_ref())?;
-            let mut names = HashMap::new();
-            for (input, _) in read() {
-                if let Some(other) = names.insert(archived_name(&self.stages, input), &input.path) {
-                    return Err(format!(
-                        "{} and {} would have one name in the archive",
-                        other.display(),
-                        input.path.display()
-                    ));
-                }
-            }
-        }
-        self.report.iter().try_for_each(|report| claims.claim(report, "the report".as_ref()))
-    }
+    pub(super) alone: bool,
 }
 
 impl Batch<'_> {
@@ -191,13 +79,22 @@ impl Batch<'_> {
         Ok(outcomes)
     }
 
-    /// Writes the pipeline's report, if it names one.
+    /// Writes the pipeline's report, and the index of each verify stage's pages, where they are asked for.
     pub fn write_report(&self, outcomes: &[Outcome]) -> std::io::Result<()> {
-        self.pipeline.report.iter().try_for_each(|path| {
-            report::write(path, outcomes).map_err(|cause| {
-                std::io::Error::other(format!("{} cannot be written: {cause}", path.display()))
-            })
-        })
+        let named = |path: &Path, cause| std::io::Error::other(unwritable(path, cause));
+        let reported = (self.pipeline.report.iter())
+            .try_for_each(|path| report::write(path, outcomes).map_err(|cause| named(path, cause)));
+        for (stage, path) in self.pipeline.indexes(self.alone) {
+            let pages = self.inputs.iter().map(|(_, destinations)| destinations[stage].as_deref());
+            pages::write_index(&path, stage, outcomes.iter().zip(pages))
+                .map_err(|cause| named(&path, cause))?;
+        }
+        reported
+    }
+
+    /// The index pages that [`Self::write_report`] writes.
+    pub fn indexes(&self) -> impl Iterator<Item = PathBuf> {
+        self.pipeline.indexes(self.alone).map(|(_, path)| path)
     }
 
     /// `threads` are for the blocks of this one input. Returns what it gives to an archive.
@@ -217,7 +114,7 @@ impl Batch<'_> {
         }
         let opened = Opened::new(&input.path, BLOCK_BYTES)?;
         outcome.bytes = opened.length.unwrap_or(opened.start.len() as u64);
-        let only_stage = if let [(stage, _)] = self.stages[..] { Some(stage) } else { None };
+        let only_stage = if let [stage] = &self.pipeline.stages[..] { Some(stage) } else { None };
         let streamed = only_stage.filter(|stage| match (&stage.action, &stage.output) {
             (Action::Pack { lossy: None, .. }, Some(Output::Archive(_))) => opened.length.is_some(),
             (Action::Pack { lossy: None, .. }, Some(_)) => !opened.is_whole(),
@@ -267,7 +164,10 @@ impl Batch<'_> {
     /// Takes the outcome of an earlier run, if that still holds.
     fn recall(&self, outcome: &mut Outcome) -> bool {
         let earlier = outcome.fingerprint.as_ref().and_then(|fingerprint| self.earlier.get(fingerprint));
-        let earlier = earlier.filter(|earlier| earlier.outputs.iter().all(|output| output.is_in_place()));
+        let earlier = earlier.filter(|earlier| {
+            earlier.outputs.iter().all(|output| output.is_in_place())
+                && self.stages.iter().zip(&earlier.stages).all(|(stage, result)| stage.still_records(result))
+        });
         earlier.inspect(|&earlier| *outcome = Outcome { up_to_date: true, ..earlier.clone() }).is_some()
     }
 
@@ -298,10 +198,10 @@ impl Batch<'_> {
 
     fn reason_to_skip(&self, input: &Input, bytes: &[u8]) -> Option<&'static str> {
         let is_named_packed = wrappers::has_ending(&input.name, &["bpz"]);
-        let only_packs = self.stages.iter().all(|(stage, _)| {
+        let only_packs = self.stages.iter().all(|Ready { stage, .. }| {
             matches!(stage.action, Action::Pack { lossy: None, .. } | Action::Unpack { .. })
         });
-        match self.stages.first()?.0.action {
+        match self.stages.first()?.stage.action {
             _ if !input.found => None,
             _ if Key::is_key_file(bytes) => Some("it is a secret key"),
             Action::Unpack { .. } => (!is_named_packed).then_some("its name does not end in .bpz"),
@@ -319,8 +219,12 @@ impl Batch<'_> {
     ) -> Option<String> {
         self.pipeline.report.as_ref().filter(|_| self.pipeline.archive().is_none())?;
         let mut hasher = blake3::Hasher::new();
-        for (stage, key) in &self.stages {
-            if matches!(stage.action, Action::Verify(Verifying { original: Some(_), .. })) {
+        for (index, Ready { stage, key, .. }) in self.stages.iter().enumerate() {
+            // A store that an earlier stage writes to is asked for that stage's entry.
+            let is_own = |escrow| self.stages[..index].iter().any(|before| before.writes_to(escrow));
+            if let Action::Verify(Verifying { original, escrow, .. }) = &stage.action
+                && (original.is_some() || !escrow.as_deref().is_none_or(is_own))
+            {
                 return None;
             }
             hasher.update(

@@ -7,12 +7,15 @@ use brepress_text::TextReader;
 use toml::de::DeTable;
 
 use super::table::{Source, Table};
-use super::{Action, ConfigError, Output, OutputFormat, Pipeline, Stage, Stamping, Verifying, order};
+use super::{
+    Action, ConfigError, Message, Output, OutputFormat, Pipeline, Stage, Stamping, Verifying, order,
+};
 use crate::pack::{Colouring, Lossy};
-use crate::watermark::{self, MAX_MESSAGE_BYTES, Method};
+use crate::watermark::Method;
 
 const MOST_BYTES: u64 = 1 << 20;
-const KINDS: [&str; 7] = ["info", "convert", "view", "stamp", "pack", "unpack", "verify"];
+const KINDS: [&str; 9] =
+    ["info", "convert", "view", "deposit", "stamp", "release", "pack", "unpack", "verify"];
 
 impl Pipeline {
     /// Reads a pipeline.toml. Its paths are relative to its folder.
@@ -33,7 +36,7 @@ impl Pipeline {
             Self { inputs: top.paths("inputs")?, report: top.path("report")?, stages: Vec::new() };
         for table in top.tables("stage")? {
             let stage = stage(&table)?;
-            order::check(&pipeline.stages, &stage.action).map_err(|cause| table.error("kind", cause))?;
+            order::check(&pipeline.stages, &stage).map_err(|cause| table.error("kind", cause))?;
             pipeline.stages.push(stage);
         }
         Ok(pipeline)
@@ -65,8 +68,15 @@ fn stage(table: &Table) -> Result<Stage, ConfigError> {
         Some("convert") => &["output", "to", "solids", "tolerance"],
         Some("view") => &["output", "tolerance", "colour_by", "pack_tolerance"],
         Some("pack") => &["output", "archive", "tolerance", "drop_extras", "angle", "without", "key"],
+        Some("stamp") if table.has("to") => {
+            return Err(table.error("to", "a stage that stamps for a recipient has `kind = \"release\"`"));
+        }
         Some("stamp") => &["output", "key", "create_key", "message", "method", "tolerance", "optional"],
-        Some("verify") => &["original", "key", "tolerance"],
+        Some("deposit") => &["escrow", "key", "create_key"],
+        Some("release") => {
+            &["output", "escrow", "key", "create_key", "to", "method", "tolerance", "optional"]
+        }
+        Some("verify") => &["original", "escrow", "key", "tolerance", "report"],
         Some(_) => &["output"],
         None => {
             return Err(
@@ -77,7 +87,20 @@ fn stage(table: &Table) -> Result<Stage, ConfigError> {
     table.allow(&[&["kind"], options].concat())?;
     let action = match kind {
         Some("info") => Action::Info { measure: table.flag("measure")? },
-        Some("stamp") => Action::Stamp(stamping(table)?),
+        Some("deposit") => Action::Deposit {
+            escrow: table.required("escrow", table.path("escrow")?)?,
+            key: table.required("key", table.path("key")?)?,
+            create_key: table.flag("create_key")?,
+        },
+        Some("stamp") => {
+            let message = Message::Text(table.required("message", table.text("message")?)?.into());
+            Action::Stamp(stamping(table, "message", message)?)
+        }
+        Some("release") => {
+            let to = table.required("to", table.text("to")?)?.into();
+            let escrow = table.required("escrow", table.path("escrow")?)?;
+            Action::Stamp(stamping(table, "to", Message::Release { to, escrow })?)
+        }
         Some("view") if table.text("colour_by")?.is_some() || table.length("pack_tolerance")?.is_some() => {
             table.required("output", table.text("output")?)?;
             let colouring =
@@ -103,6 +126,7 @@ fn stage(table: &Table) -> Result<Stage, ConfigError> {
         Some("unpack") => Action::Unpack { only: Vec::new() },
         _ => Action::Verify(Verifying {
             original: table.path("original")?,
+            escrow: table.path("escrow")?,
             key: table.path("key")?,
             tolerance: table.length("tolerance")?,
         }),
@@ -111,14 +135,12 @@ fn stage(table: &Table) -> Result<Stage, ConfigError> {
         (Some(_), Some(_)) => return Err(table.error("archive", "give `output` or `archive`, not both")),
         (folder, archive) => folder.map(Output::Folder).or(archive.map(Output::Archive)),
     };
-    Ok(Stage { action, output })
+    Ok(Stage { action, output: output.or(table.path("report")?.map(Output::Pages)) })
 }
 
-fn stamping(table: &Table) -> Result<Stamping, ConfigError> {
-    let message = table.required("message", table.text("message")?)?;
-    if !(1..=MAX_MESSAGE_BYTES).contains(&message.len()) {
-        return Err(table.error("message", watermark::Error::MessageLength(message.len())));
-    }
+/// `message` was read from `key`.
+fn stamping(table: &Table, key: &str, message: Message) -> Result<Stamping, ConfigError> {
+    message.check().map_err(|cause| table.error(key, cause))?;
     let method = table.choice("method", &Method::ALL.map(Method::name))?;
     let (method, tolerance) =
         (method.and_then(Method::named).unwrap_or_default(), table.length("tolerance")?);
@@ -128,7 +150,7 @@ fn stamping(table: &Table) -> Result<Stamping, ConfigError> {
     Ok(Stamping {
         key: table.required("key", table.path("key")?)?,
         create_key: table.flag("create_key")?,
-        message: message.into(),
+        message,
         method,
         tolerance,
         optional: table.flag("optional")?,

@@ -10,7 +10,10 @@ mod keys;
 mod large;
 mod order;
 mod outputs;
+mod pages;
+mod prepare;
 mod report;
+mod stores;
 mod table;
 mod wrappers;
 
@@ -20,6 +23,7 @@ pub use batch::{Batch, Progress};
 pub use formats::OutputFormat;
 pub use keys::create_key;
 pub use report::{Outcome, StageResult, Status, Written};
+pub use stores::retrieve;
 
 use crate::Length;
 use crate::pack::{Colouring, Lossy};
@@ -59,6 +63,16 @@ pub enum Output {
     FileOrFolder(PathBuf),
     /// For a pack stage: one archive of all the inputs.
     Archive(PathBuf),
+    /// For a verify stage: a folder for a page of each input and an index.html, or else a name that ends in .html.
+    /// That is the page of a lone input, or the index of several.
+    Pages(PathBuf),
+}
+
+impl Output {
+    pub fn path(&self) -> &PathBuf {
+        let (Self::Folder(path) | Self::FileOrFolder(path) | Self::Archive(path) | Self::Pages(path)) = self;
+        path
+    }
 }
 
 #[derive(Clone, Debug)]
@@ -66,6 +80,12 @@ pub enum Output {
 pub enum Action {
     Info {
         measure: bool,
+    },
+    /// Keeps the part in an escrow store, which is made if it is missing.
+    Deposit {
+        escrow: PathBuf,
+        key: PathBuf,
+        create_key: bool,
     },
     Stamp(Stamping),
     /// To another format, or to the page of `view`.
@@ -103,7 +123,7 @@ pub struct Stamping {
     pub key: PathBuf,
     /// Whether a missing key file is made.
     pub create_key: bool,
-    pub message: String,
+    pub message: Message,
     pub method: Method,
     /// For a method that changes the shape.
     pub tolerance: Option<Length>,
@@ -111,11 +131,29 @@ pub struct Stamping {
     pub optional: bool,
 }
 
+#[derive(Clone, Debug)]
+pub enum Message {
+    Text(String),
+    /// The store gives the message, keeps the original, and records the release.
+    Release {
+        to: String,
+        escrow: PathBuf,
+    },
+}
+
+impl Default for Message {
+    fn default() -> Self {
+        Self::Text(String::new())
+    }
+}
+
 #[derive(Clone, Debug, Default)]
 #[non_exhaustive]
 pub struct Verifying {
     /// A file, or a folder with the inputs' names. After other stages the default is the pipeline's input.
     pub original: Option<PathBuf>,
+    /// A store in which to find the original, in place of that.
+    pub escrow: Option<PathBuf>,
     pub key: Option<PathBuf>,
     pub tolerance: Option<Length>,
 }
@@ -124,6 +162,8 @@ impl Action {
     pub fn name(&self) -> &'static str {
         match self {
             Self::Info { .. } => "info",
+            Self::Deposit { .. } => "deposit",
+            Self::Stamp(Stamping { message: Message::Release { .. }, .. }) => "release",
             Self::Stamp { .. } => "stamp",
             Self::Convert { format: OutputFormat::Html, .. } | Self::ViewPacked { .. } => "view",
             Self::Convert { .. } => "convert",
@@ -135,19 +175,33 @@ impl Action {
 
     fn key_file(&self) -> Option<&Path> {
         match self {
-            Self::Stamp(Stamping { key, .. }) => Some(key),
+            Self::Deposit { key, .. } | Self::Stamp(Stamping { key, .. }) => Some(key),
             Self::Pack { key, .. } | Self::Verify(Verifying { key, .. }) => key.as_deref(),
+            _ => None,
+        }
+    }
+
+    fn escrow(&self) -> Option<&Path> {
+        match self {
+            Self::Deposit { escrow, .. }
+            | Self::Stamp(Stamping { message: Message::Release { escrow, .. }, .. }) => Some(escrow),
+            Self::Verify(Verifying { escrow, .. }) => escrow.as_deref(),
             _ => None,
         }
     }
 }
 
 impl Pipeline {
-    /// Sends every output, and the report, into `folder`, each under its own last name.
+    /// Sends every output, and the report, into `folder`, each under its own last name. Keys and stores stay.
     pub fn redirect(&mut self, folder: &Path) {
         let outputs = self.stages.iter_mut().filter_map(|stage| stage.output.as_mut());
         for path in outputs
-            .map(|(Output::Folder(path) | Output::FileOrFolder(path) | Output::Archive(path))| path)
+            .map(
+                |(Output::Folder(path)
+                 | Output::FileOrFolder(path)
+                 | Output::Archive(path)
+                 | Output::Pages(path))| path,
+            )
             .chain(&mut self.report)
         {
             *path = folder.join(path.file_name().unwrap_or_default());

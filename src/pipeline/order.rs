@@ -8,7 +8,7 @@ use crate::watermark::Method;
 /// A ripple outlives a lossy pack that is this many times finer than its stamp's tolerance.
 const FINER: f64 = 10.0;
 
-pub(super) fn check(earlier: &[Stage], next: &Action) -> Result<(), String> {
+pub(super) fn check(earlier: &[Stage], Stage { action: next, output }: &Stage) -> Result<(), String> {
     let actions = || earlier.iter().map(|stage| &stage.action);
     let is_archived = earlier.iter().any(|stage| matches!(stage.output, Some(Output::Archive(_))));
     match (actions().rfind(|action| action.changes_bytes()), next) {
@@ -19,8 +19,14 @@ pub(super) fn check(earlier: &[Stage], next: &Action) -> Result<(), String> {
         (Some(last), Action::Unpack { .. }) if !matches!(last, Action::Pack { .. }) => {
             Err("nothing is packed here: put a pack stage before it".into())
         }
-        (None, Action::Verify(Verifying { original: None, key: None, .. })) => {
-            Err("there is nothing to verify: give `original`, `key` or both".into())
+        (_, Action::Verify(Verifying { original: Some(_), escrow: Some(_), .. })) => {
+            Err("give `original` or `escrow`, not both".into())
+        }
+        (None, Action::Verify(Verifying { original: None, escrow: None, key: None, .. })) => {
+            Err("there is nothing to verify: give `original`, `escrow` or `key`".into())
+        }
+        (None, Action::Verify(Verifying { original: None, escrow: None, .. })) if output.is_some() => {
+            Err("a report is of a comparison: give `original` or `escrow`".into())
         }
         _ => actions().try_for_each(|action| match action {
             Action::Stamp(stamp) => outlives(stamp, next),

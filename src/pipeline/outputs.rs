@@ -9,7 +9,8 @@ use tempfile::NamedTempFile;
 use super::inputs::{Input, is_standard_stream};
 use super::report::hash_of;
 use super::wrappers::without_ending;
-use super::{Action, Output, Stage, Written};
+use super::{Action, Output, Stage, Written, pages};
+use crate::escrow::Store;
 
 pub(super) fn folder_of(path: &Path) -> &Path {
     path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."))
@@ -37,27 +38,31 @@ impl Action {
     pub(super) fn changes_bytes(&self) -> bool {
         match self {
             Self::Convert { format, .. } => format.is_exact(),
-            _ => !matches!(self, Self::Info { .. } | Self::ViewPacked { .. } | Self::Verify { .. }),
+            Self::Stamp(_) | Self::Pack { .. } | Self::Unpack { .. } => true,
+            Self::Info { .. } | Self::Deposit { .. } | Self::ViewPacked { .. } | Self::Verify(_) => false,
         }
     }
 
     /// The name of a file after this stage.
-    fn rename(&self, name: PathBuf) -> PathBuf {
+    pub(super) fn rename(&self, name: PathBuf) -> PathBuf {
         match self {
             Self::ViewPacked { .. } => super::OutputFormat::Html.rename(name),
             Self::Pack { .. } => name.with_added_extension("bpz"),
             Self::Convert { format, .. } => format.rename(name),
             Self::Unpack { .. } => without_ending(name, &["bpz"]),
             Self::Stamp { .. } => without_ending(without_ending(name, &["bpz"]), &["zip"]),
-            Self::Info { .. } | Self::Verify { .. } => name,
+            Self::Verify(_) => name.with_added_extension("html"),
+            Self::Info { .. } | Self::Deposit { .. } => name,
         }
     }
 }
 
+pub(super) fn names_folder(path: &Path) -> bool {
+    path.is_dir() || path.to_string_lossy().ends_with(std::path::is_separator)
+}
+
 /// Each stage's output for an input. `alone` says that it is the only input, and was named as a file.
 pub(super) fn destinations(stages: &[Stage], input: &Input, alone: bool) -> Vec<Option<PathBuf>> {
-    let names_folder =
-        |path: &Path| path.is_dir() || path.to_string_lossy().ends_with(std::path::is_separator);
     let mut name = input.name.clone();
     let destination = |stage: &Stage| {
         let own = stage.action.rename(name.clone());
@@ -67,6 +72,8 @@ pub(super) fn destinations(stages: &[Stage], input: &Input, alone: bool) -> Vec<
         Some(match stage.output.as_ref()? {
             Output::FileOrFolder(path) if alone && !names_folder(path) => path.clone(),
             Output::Folder(folder) | Output::FileOrFolder(folder) => folder.join(own),
+            Output::Pages(path) if alone && pages::is_page(path) => path.clone(),
+            Output::Pages(path) => pages::folder(path).join(own),
             Output::Archive(_) => return None,
         })
     };
@@ -83,15 +90,27 @@ pub(super) fn archived_name(stages: &[Stage], input: &Input) -> PathBuf {
 
 /// Who reads or writes each file, so that nothing is written over what is needed.
 #[derive(Default)]
-pub(super) struct Claims(HashMap<PathBuf, String>);
+pub(super) struct Claims {
+    files: HashMap<PathBuf, String>,
+    /// Those of escrow stores, with all below them.
+    reserved: Vec<PathBuf>,
+}
 
 impl Claims {
     pub fn protect(&mut self, path: &Path, what: &str) {
-        self.0.entry(real_path(path)).or_insert_with(|| what.into());
+        self.files.entry(real_path(path)).or_insert_with(|| what.into());
+    }
+
+    pub fn protect_store(&mut self, folder: &Path) {
+        self.reserved.extend(Store::own_paths(folder).map(|path| real_path(&path)));
     }
 
     pub fn claim(&mut self, path: &Path, by: &Path) -> Result<(), String> {
-        match self.0.insert(real_path(path), format!("an output of {}", by.display())) {
+        let real = real_path(path);
+        if self.reserved.iter().any(|reserved| real.starts_with(reserved)) {
+            return Err(format!("the output {} would be written over the escrow store", path.display()));
+        }
+        match self.files.insert(real, format!("an output of {}", by.display())) {
             Some(holder) => Err(format!("the output {} would be written over {holder}", path.display())),
             None => Ok(()),
         }

@@ -114,7 +114,7 @@ pub fn stamp_by(
 }
 
 /// Of the box round the placed faces and free curves.
-fn diagonal(model: &Model) -> f64 {
+pub(crate) fn diagonal(model: &Model) -> f64 {
     let wires = model.placements().flat_map(|(part, placement)| {
         let stretches = model.parts[part].wires.iter().flat_map(|wire| &wire.stretches);
         stretches.map(move |&stretch| model.segment(stretch).rough_bounds().transformed(&placement))

@@ -8,6 +8,8 @@ use serde_json::Value;
 use crate::folder::*;
 
 const KEY: &str = ".brepress/stamp.key";
+const STORE: &str = ".brepress/escrow";
+const RECIPIENT: &str = "Example Machining Ltd";
 const PIPELINE: &str = include_str!("../../pipeline.toml");
 const PLATE: &str = "fixtures/catalogue/mounting-plate.igs";
 
@@ -41,7 +43,12 @@ fn the_first_run_makes_a_key_the_outputs_and_a_report() {
         let (pack, last) =
             (stages.iter().find(|stage| stage["kind"] == "pack").unwrap(), &stages[stages.len() - 1]);
         assert!(pack["lossy"] == true && last["tolerance"] == 0.01, "{file}");
-        assert_eq!([&file["status"], &last["verdict"], &last["message"]], ["done", "same-shape", "R-000001"]);
+        assert_eq!(
+            [&file["status"], &last["verdict"], &last["recipient"]],
+            ["done", "same-shape", RECIPIENT]
+        );
+        let release = stages.iter().find(|stage| stage["kind"] == "release").unwrap();
+        assert!(last["message"].is_string() && last["message"] == release["message"]);
     }
     for name in catalogue().iter().map(|sample| sample.name) {
         let unpacked = folder.run(&format!("unpack out/packed/{name}.bpz -o -")).exits(0).output;
@@ -49,9 +56,13 @@ fn the_first_run_makes_a_key_the_outputs_and_a_report() {
         assert!(folder.read(&format!("out/packed/{name}.bpz")).len() < unpacked.len() / 20, "{name}");
     }
     assert_eq!([folder.files("out/stamped").len(), folder.files("out/packed").len()], [6, 6]);
-    let against = format!("--original fixtures/catalogue --tolerance 0.01mm --key {KEY}");
-    let verified = folder.run(&format!("verify out/packed {against} --json"));
-    assert_eq!(verified.exits(0).column("message"), ["R-000001"; 6]);
+    assert_eq!(folder.files("out/verified").len(), 7);
+    for outputs in ["stamped", "packed", "unpacked"] {
+        let verified = folder.run(&format!("verify out/{outputs} --escrow {STORE} --json")).exits(0);
+        assert_eq!(verified.column("recipient"), [RECIPIENT; 6]);
+    }
+    let audit = folder.run(&format!("escrow audit --escrow {STORE} --json")).exits(0).object();
+    assert_eq!([&audit["originals"], &audit["releases"]], [6, 6]);
 }
 
 #[test]
@@ -59,9 +70,10 @@ fn a_rerun_keeps_the_key_and_touches_no_output() {
     let folder = example();
     folder.run("run").exits(0);
     let written = || fs::metadata(folder.path("out/packed/cover.igs.bpz")).unwrap().modified().unwrap();
-    let before = (folder.read(KEY), written());
+    let (before, index) = ((folder.read(KEY), written()), folder.read("out/verified/index.html"));
     let rerun = folder.run("run").exits(0).prints("6 up to date");
     assert!(rerun.log.is_empty() && before == (folder.read(KEY), written()));
+    assert!(index == folder.read("out/verified/index.html"));
 }
 
 #[test]
@@ -75,9 +87,13 @@ fn a_changed_input_a_damaged_output_and_new_settings_are_redone() {
     assert_eq!(redone(&folder), [PLATE]);
     fs::remove_file(folder.path("out/packed/mounting-plate.igs.bpz")).unwrap();
     assert_eq!(redone(&folder), [PLATE]);
-    folder.write("pipeline.toml", PIPELINE.replace("R-000001", "R-000002"));
+    folder.write("pipeline.toml", PIPELINE.replace(RECIPIENT, "Another"));
+    assert_eq!(redone(&folder).len(), 6);
+    fs::remove_dir_all(folder.path(STORE)).unwrap();
     assert_eq!(redone(&folder).len(), 6);
     fs::remove_file(folder.path(KEY)).unwrap();
+    folder.run("run").exits(2).logs("another key");
+    fs::remove_dir_all(folder.path(STORE)).unwrap();
     assert_eq!(redone(&folder).len(), 6);
 }
 
@@ -120,6 +136,7 @@ fn the_key_is_in_no_log_report_or_output() {
             .iter()
             .map(|name| String::from_utf8_lossy(&folder.read(&format!("out/{name}"))).into()),
     );
+    seen.push(String::from_utf8_lossy(&folder.read(&format!("{STORE}/ledger.sqlite"))).into());
     let key = folder.text(KEY);
     let secret = &key.split_once(':').unwrap().1[..16];
     assert!(seen.iter().all(|text| !text.contains(secret)));

@@ -4,7 +4,7 @@ use std::fs;
 use std::path::PathBuf;
 
 use assert_cmd::Command;
-use brepress_fixtures::{Drawing, Plate, Unit, mounting_plate, xyz};
+use brepress_fixtures::{Drawing, Plate, SplineSurface, Unit, mounting_plate, xyz};
 use serde_json::Value;
 use tempfile::TempDir;
 use walkdir::WalkDir;
@@ -35,6 +35,34 @@ pub fn line(product: &str) -> Vec<u8> {
     let mut drawing = Drawing::new(product, Unit::Millimetre);
     drawing.line(xyz(0.0, 0.0, 0.0), xyz(1.0, 0.0, 0.0));
     drawing.finish()
+}
+
+/// Bicubic hills, one above the other. Every method fits a short message into 24 of them.
+pub fn hills(count: u32) -> Vec<u8> {
+    let mut drawing = Drawing::new("hills", Unit::Millimetre);
+    for level in (0..count).map(f64::from) {
+        let inner = (1..7).map(|at| (f64::from(at) + 0.2 * libm::sin(f64::from(at) + level)) / 7.0);
+        let knots: Vec<_> = [0.0; 4].into_iter().chain(inner).chain([1.0; 4]).collect();
+        let point = |index: u32| {
+            let [u, v] = [index % 10, index / 10].map(|at| f64::from(at) / 9.0);
+            xyz(60.0 * u, 40.0 * v, 20.0 * level + 6.0 * libm::sin(3.0 * u + level) * libm::cos(2.0 * v))
+        };
+        let (points, weights) = ((0..100).map(point).collect(), vec![1.0; 100]);
+        drawing.spline_surface(&SplineSurface {
+            degrees: [3, 3],
+            knots: [knots.clone(), knots],
+            weights,
+            points,
+        });
+    }
+    drawing.finish()
+}
+
+/// Each stage is the inside of a TOML table. The first stands on line 3.
+pub fn run_stages(folder: &Folder, input: &str, stages: &[&str]) -> Ran {
+    let stages: String = stages.iter().map(|stage| format!("{{ {stage} }},\n")).collect();
+    folder.write("pipeline.toml", format!("inputs = ['{input}']\nstage = [\n{stages}]"));
+    folder.run("run --json")
 }
 
 pub struct Folder(TempDir);
@@ -86,11 +114,22 @@ impl Folder {
         self.pipe(arguments, Vec::new())
     }
 
-    pub fn pipe(&self, arguments: &str, input: Vec<u8>) -> Ran {
-        let mut command = Command::new(env!("CARGO_BIN_EXE_brepress"));
+    pub fn command(&self, arguments: &str) -> std::process::Command {
+        let mut command = std::process::Command::new(env!("CARGO_BIN_EXE_brepress"));
         command.env("HOME", self.path("home")).env("USERPROFILE", self.path("home"));
-        let output =
-            command.current_dir(&self.0).args(arguments.split(' ')).write_stdin(input).output().unwrap();
+        command.current_dir(&self.0).args(arguments.split(' '));
+        command
+    }
+
+    /// The ledger of the store `store`: its entries of one kind.
+    #[track_caller]
+    pub fn entries(&self, kind: &str) -> Vec<Value> {
+        let all = self.run("escrow list --escrow store --json").exits(0).objects();
+        all.into_iter().filter(|entry| entry["kind"] == kind).collect()
+    }
+
+    pub fn pipe(&self, arguments: &str, input: Vec<u8>) -> Ran {
+        let output = Command::from_std(self.command(arguments)).write_stdin(input).output().unwrap();
         let log = String::from_utf8(output.stderr).unwrap();
         Ran { status: output.status.code(), output: output.stdout, log }
     }

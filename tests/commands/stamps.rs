@@ -2,31 +2,9 @@
 
 use brepress::exchange::CadFile;
 use brepress::geometry::{Transform, Vec3};
-use brepress_fixtures::{Drawing, SplineSurface, Unit, xyz};
 use serde_json::{Value, json};
 
 use crate::folder::*;
-
-/// Bicubic hills, one above the other. Every method fits a short message into 24 of them.
-fn hills(count: u32) -> Vec<u8> {
-    let mut drawing = Drawing::new("hills", Unit::Millimetre);
-    for level in (0..count).map(f64::from) {
-        let inner = (1..7).map(|at| (f64::from(at) + 0.2 * libm::sin(f64::from(at) + level)) / 7.0);
-        let knots: Vec<_> = [0.0; 4].into_iter().chain(inner).chain([1.0; 4]).collect();
-        let point = |index: u32| {
-            let [u, v] = [index % 10, index / 10].map(|at| f64::from(at) / 9.0);
-            xyz(60.0 * u, 40.0 * v, 20.0 * level + 6.0 * libm::sin(3.0 * u + level) * libm::cos(2.0 * v))
-        };
-        let (points, weights) = ((0..100).map(point).collect(), vec![1.0; 100]);
-        drawing.spline_surface(&SplineSurface {
-            degrees: [3, 3],
-            knots: [knots.clone(), knots],
-            weights,
-            points,
-        });
-    }
-    drawing.finish()
-}
 
 /// It holds plate.igs, hills.igs, and the keys `key` and `other`.
 fn with_hills(count: u32) -> Folder {
@@ -34,12 +12,6 @@ fn with_hills(count: u32) -> Folder {
     folder.write("hills.igs", hills(count));
     folder.run("keygen -o other").exits(0);
     folder
-}
-
-fn run_stages(folder: &Folder, input: &str, stages: &[&str]) -> Ran {
-    let stages: String = stages.iter().map(|stage| format!("{{ {stage} }},\n")).collect();
-    folder.write("pipeline.toml", format!("inputs = ['{input}']\nstage = [\n{stages}]"));
-    folder.run("run --json")
 }
 
 #[track_caller]

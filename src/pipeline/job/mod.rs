@@ -1,11 +1,13 @@
 //! One input's way through the stages.
 
+mod escrow;
 mod packing;
 mod stamping;
 mod verifying;
 
 use std::path::{Path, PathBuf};
 
+use escrow::Releasing;
 use serde_json::{Map, Value, json};
 use stamping::Mark;
 pub(super) use verifying::original_of;
@@ -13,12 +15,13 @@ pub(super) use verifying::original_of;
 use super::archives::Content;
 use super::inputs::Input;
 use super::outputs::Pending;
+use super::prepare::Ready;
 use super::wrappers::{unwrap, wrap_for};
 use super::{Action, Outcome, Output, OutputFormat, Stage, StageResult, Status, Verifying, Written};
 use crate::Length;
 use crate::exchange::{CadFile, DEFAULT_CHORD};
 use crate::pack::{Colouring, Lossy, lossy};
-use crate::watermark::{self, Key};
+use crate::watermark;
 
 /// Warnings of one file past this many are counted, and not listed.
 const MOST_WARNINGS: usize = 100;
@@ -28,17 +31,28 @@ type Figures = Map<String, Value>;
 pub(super) struct Job<'a> {
     input: &'a Input,
     outcome: &'a mut Outcome,
-    /// The file as the last stage left it.
+    /// The file as the last stage left it, and its name then.
     bytes: Vec<u8>,
+    name: PathBuf,
     /// The input, if a later stage compares with it.
     source: Option<Vec<u8>>,
     /// What each stamp stage so far wrote.
     marks: Vec<Mark<'a>>,
+    releases: Vec<Releasing<'a>>,
     /// What the last stage made, if that is not for later stages.
     aside: Option<Vec<u8>>,
     has_read: bool,
     /// The tolerances of the stages so far that changed the shape. Their sum is the default for verifying.
     loosened: Vec<Length>,
+}
+
+/// Where a stage stands in its pipeline.
+#[derive(Clone, Copy)]
+struct Place<'a> {
+    destination: Option<&'a Path>,
+    is_last: bool,
+    /// Whether an earlier stage has changed the file.
+    follows_change: bool,
 }
 
 fn text(cause: impl ToString) -> String {
@@ -54,80 +68,95 @@ impl<'a> Job<'a> {
     pub fn run(
         input: &'a Input,
         bytes: Vec<u8>,
-        stages: &'a [(&'a Stage, Option<Key>)],
+        stages: &'a [Ready<'a>],
         destinations: &[Option<PathBuf>],
         outcome: &'a mut Outcome,
     ) -> Result<Option<Content>, String> {
-        let compares = |(stage, _): &(&Stage, _)| {
-            matches!(stage.action, Action::Verify(Verifying { original: None, .. }))
+        let compares = |ready: &Ready| {
+            matches!(ready.stage.action, Action::Verify(Verifying { original: None, escrow: None, .. }))
         };
-        let changes = stages.iter().position(|(stage, _)| stage.action.changes_bytes());
+        let changes = stages.iter().position(|ready| ready.stage.action.changes_bytes());
         let source = changes.filter(|&first| stages[first..].iter().any(compares)).map(|_| bytes.clone());
         let mut job = Self {
             input,
             outcome,
             bytes,
+            name: input.name.clone(),
             source,
             marks: Vec::new(),
+            releases: Vec::new(),
             aside: None,
             has_read: false,
             loosened: Vec::new(),
         };
         let (mut pending, mut content) = (Vec::new(), None);
-        for (index, ((stage, key), destination)) in stages.iter().zip(destinations).enumerate() {
-            tracing::debug!("{}: {}", input.path.display(), stage.action.name());
-            let (is_last, destination) = (index + 1 == stages.len(), destination.as_deref());
-            let archives = matches!(stage.output, Some(Output::Archive(_)));
-            let figures = match (&stage.action, key) {
-                (Action::Info { measure }, _) => job.info(*measure, is_last),
-                (Action::Stamp(options), Some(key)) => job.stamp(options, key, destination),
-                (Action::Stamp { .. }, None) => Err("no key was given".into()),
-                (Action::Convert { format, solids, tolerance }, _) => {
-                    job.convert(*format, *solids, *tolerance, destination)
-                }
-                (Action::ViewPacked { colouring, packing, tolerance }, _) => {
-                    job.view_packed(*colouring, packing, *tolerance)
-                }
-                (Action::Pack { lossy: None, .. }, _) if archives => Ok(Figures::new()),
-                (Action::Pack { lossy: None, .. }, _) => job.pack(destination),
-                (Action::Pack { lossy: Some(options), .. }, _) => job.pack_lossy(options, key.as_ref()),
-                (Action::Unpack { only }, _) if !only.is_empty() => {
-                    Err("it is no archive, so has no members to choose from".into())
-                }
-                (Action::Unpack { .. }, _) => job.unpack(destination),
-                (Action::Verify(options), _) => {
-                    job.verify(options, key.as_ref(), changes.is_some_and(|first| first < index))
-                }
+        for (index, (ready, destination)) in stages.iter().zip(destinations).enumerate() {
+            let Stage { action, output } = ready.stage;
+            tracing::debug!("{}: {}", input.path.display(), action.name());
+            let place = Place {
+                destination: destination.as_deref(),
+                is_last: index + 1 == stages.len(),
+                follows_change: changes.is_some_and(|first| first < index),
             };
-            let name = stage.action.name();
-            let figures =
-                figures.map_err(|cause| if stages.len() > 1 { format!("{name}: {cause}") } else { cause })?;
-            job.outcome.stages.push(StageResult { kind: name.into(), figures });
-            if archives {
-                content = Some(Content::spool(
-                    &job.bytes,
-                    matches!(stage.action, Action::Pack { lossy: Some(_), .. }),
-                )?);
+            let named = |cause| if stages.len() > 1 { format!("{}: {cause}", action.name()) } else { cause };
+            let figures = job.stage(ready, place).map_err(named)?;
+            job.outcome.stages.push(StageResult { kind: action.name().into(), figures });
+            if action.changes_bytes() {
+                job.name = action.rename(job.name);
+                if destination.is_some() && !matches!(action, Action::Stamp(_)) {
+                    job.releases.iter_mut().for_each(|release| release.add_file(&job.bytes));
+                }
+            }
+            if let Some(Output::Archive(_)) = output {
+                content =
+                    Some(Content::spool(&job.bytes, matches!(action, Action::Pack { lossy: Some(_), .. }))?);
             }
             let aside = job.aside.take();
             if let Some(path) = destination {
                 let bytes = aside.as_ref().unwrap_or(&job.bytes);
-                pending.push((
-                    Pending::new(path, bytes).map_err(|cause| unwritable(path, cause))?,
-                    Written::new(path, bytes),
-                ));
+                let ready = Pending::new(path, bytes).map_err(|cause| unwritable(path, cause))?;
+                pending.push((ready, Written::new(path, bytes), matches!(action, Action::Verify(_))));
             }
         }
         if job.outcome.status == Status::Mismatch {
-            return Ok(None);
+            // The report of a mismatch is the one that is wanted most.
+            pending.retain(|&(.., is_report)| is_report);
+            content = None;
+        } else {
+            job.record_releases()?;
         }
         job.outcome.up_to_date =
-            !pending.is_empty() && pending.iter().all(|(output, _)| matches!(output, Pending::Unchanged));
-        for (output, written) in pending {
+            !pending.is_empty() && pending.iter().all(|(output, ..)| matches!(output, Pending::Unchanged));
+        for (output, written, _) in pending {
             output.commit().map_err(|cause| unwritable(written.path.as_ref(), cause))?;
             job.outcome.outputs.push(written);
         }
         Ok(content)
+    }
+
+    fn stage(&mut self, Ready { stage, key, store }: &'a Ready, place: Place) -> Result<Figures, String> {
+        let (key, store, destination) = (key.as_ref(), store.as_ref(), place.destination);
+        match &stage.action {
+            Action::Info { measure } => self.info(*measure, place.is_last),
+            Action::Deposit { .. } => self.deposit(store.ok_or("no store was given")?),
+            Action::Stamp(options) => self.stamp(options, key.ok_or("no key was given")?, store, destination),
+            Action::Convert { format, solids, tolerance } => {
+                self.convert(*format, *solids, *tolerance, destination)
+            }
+            Action::ViewPacked { colouring, packing, tolerance } => {
+                self.view_packed(*colouring, packing, *tolerance)
+            }
+            Action::Pack { lossy: None, .. } if matches!(stage.output, Some(Output::Archive(_))) => {
+                Ok(Figures::new())
+            }
+            Action::Pack { lossy: None, .. } => self.pack(destination),
+            Action::Pack { lossy: Some(options), .. } => self.pack_lossy(options, key),
+            Action::Unpack { only } if !only.is_empty() => {
+                Err("it is no archive, so has no members to choose from".into())
+            }
+            Action::Unpack { .. } => self.unpack(destination),
+            Action::Verify(options) => self.verify(options, key, store, place),
+        }
     }
 
     fn warn(&mut self, warnings: impl ExactSizeIterator<Item = String>) {

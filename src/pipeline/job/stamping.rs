@@ -4,9 +4,10 @@ use std::path::Path;
 
 use super::{Figures, Job, figures, text};
 use crate::brep::Model;
+use crate::escrow::Store;
 use crate::exchange::CadFile;
-use crate::pipeline::Stamping;
 use crate::pipeline::wrappers::{unwrap, wrap_for};
+use crate::pipeline::{Message, Stamping};
 use crate::watermark::{self, Key, Method, read_against, read_stamp};
 
 pub(super) struct Mark<'a> {
@@ -32,15 +33,26 @@ impl<'a> Job<'a> {
         &mut self,
         &Stamping { ref message, method, tolerance, optional, .. }: &Stamping,
         key: &'a Key,
+        store: Option<&'a Store>,
         destination: Option<&Path>,
     ) -> Result<Figures, String> {
-        let bytes = std::mem::take(&mut self.bytes);
+        let bytes = unwrap(std::mem::take(&mut self.bytes))?;
+        let original = store.map(|store| (store, bytes.clone()));
         let mut file = self.read(bytes)?;
+        let message = match (message, original) {
+            (Message::Text(text), _) => text.clone(),
+            (Message::Release { to, .. }, Some((store, bytes))) => {
+                let releasing = self.start_release(store, (to, method), bytes, &file.model)?;
+                self.releases.push_mut(releasing).release.message.clone().unwrap_or_default()
+            }
+            (Message::Release { .. }, None) => return Err("no store was given".into()),
+        };
         let before = method.needs_original().then(|| file.model.clone());
-        let (mut all, message) = match watermark::stamp_by(&mut file.model, key, message, method, tolerance) {
+        let (mut all, message) = match watermark::stamp_by(&mut file.model, key, &message, method, tolerance)
+        {
             Ok(stamped) => {
                 self.loosened.extend(tolerance);
-                (figures(stamped), Some(message.clone()))
+                (figures(stamped), Some(message))
             }
             Err(cause @ watermark::Error::NoRoom { .. }) if optional => {
                 self.outcome.warnings.push(format!("it goes on unstamped: {cause}"));
@@ -52,6 +64,11 @@ impl<'a> Job<'a> {
         self.warn(warnings.into_iter());
         all.insert("method".into(), method.name().into());
         all.insert("message".into(), message.clone().into());
+        if let Some(own) = self.releases.last_mut().filter(|_| store.is_some()) {
+            own.release.message.clone_from(&message);
+        }
+        // Inside any wrapper, which a recipient may change.
+        self.releases.iter_mut().for_each(|release| release.add_file(&bytes));
         self.marks.push(Mark { key, method, message, before });
         self.require_marks(&bytes, |_| true)?;
         self.bytes = wrap_for(destination.unwrap_or(Path::new("")), bytes)?;
