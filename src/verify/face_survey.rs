@@ -3,6 +3,7 @@
 use std::collections::BTreeMap;
 
 use super::faces::Faces;
+use super::play::excused;
 use super::shape::{Pair, Shape, some_of};
 use super::survey::{Deviation, Finding, Gauge, Rim, Survey};
 use crate::brep::{Effort, Patch};
@@ -32,12 +33,14 @@ struct Surveyor<'a, 'b> {
     findings: Vec<Finding>,
     /// By face and ring.
     rims: BTreeMap<(usize, usize), Deviation>,
+    play: f64,
 }
 
 pub(super) fn survey(pair: &Pair<Faces>) -> Survey {
     let [mut received, mut original] = [0, 1].map(|side| {
         let gauge = Gauge::new(pair, side);
-        let mut surveyor = Surveyor { pair, side, gauge, findings: Vec::new(), rims: BTreeMap::new() };
+        let mut surveyor =
+            Surveyor { pair, side, gauge, findings: Vec::new(), rims: BTreeMap::new(), play: 0.0 };
         surveyor.sample_all();
         surveyor
     });
@@ -45,7 +48,12 @@ pub(super) fn survey(pair: &Pair<Faces>) -> Survey {
     let rims = [&received, &original].map(|surveyor| {
         surveyor.rims.iter().map(|(&(face, ring), &deviation)| Rim { face, ring, deviation }).collect()
     });
-    Survey { findings: [received.findings, original.findings], rims, fillings }
+    Survey {
+        play: received.play.max(original.play),
+        findings: [received.findings, original.findings],
+        rims,
+        fillings,
+    }
 }
 
 /// Keeps the items that are most worth climbing from.
@@ -84,9 +92,24 @@ impl Surveyor<'_, '_> {
         }
     }
 
+    /// What counts of a distance that has been checked.
+    fn accept(&mut self, face: usize, mut found: Deviation) -> Deviation {
+        if let Some(left) = excused(self.pair, self.side, face, found) {
+            (self.play, found.distance) = (self.play.max(found.distance), left);
+        }
+        self.gauge.worst = self.gauge.worst.max(found.distance);
+        found
+    }
+
+    fn confirm(&mut self, face: usize, found: Deviation) -> Deviation {
+        let found = self.gauge.checked(found);
+        self.accept(face, found)
+    }
+
     fn record(&mut self, face: usize, found: Deviation) {
         if found.distance > self.findings[face].worst.distance {
-            self.findings[face].worst = self.findings[face].worst.worse(self.gauge.confirm(found));
+            let found = self.confirm(face, found);
+            self.findings[face].worst = self.findings[face].worst.worse(found);
         }
     }
 
@@ -150,7 +173,7 @@ impl Surveyor<'_, '_> {
                 if sample.found.distance <= worst.distance {
                     break;
                 }
-                sample.found = self.gauge.confirm(sample.found);
+                sample.found = self.confirm(face, sample.found);
                 worst = worst.worse(sample.found);
             }
             finding.worst = finding.worst.worse(worst);
@@ -185,9 +208,13 @@ impl Surveyor<'_, '_> {
                 let own_gap = region.nearest(local).map_or(0.0, |(_, gap)| gap * map.scale());
                 if found.distance - own_gap > known {
                     let distance = self.gauge.checked(found).distance - own_gap;
-                    self.gauge.worst = self.gauge.worst.max(distance);
-                    self.findings[face].worst =
-                        self.findings[face].worst.worse(Deviation { distance, point });
+                    let is_excused = excused(self.pair, self.side, face, found).is_some();
+                    if !is_excused {
+                        self.gauge.worst = self.gauge.worst.max(distance);
+                        self.findings[face].worst =
+                            self.findings[face].worst.worse(Deviation { distance, point });
+                    }
+                    self.play = self.play.max(if is_excused { found.distance } else { 0.0 });
                 }
             }
         }
@@ -217,7 +244,7 @@ impl Surveyor<'_, '_> {
                     let outward = unit(map.vector(across)) * piece.path.range.span().signum();
                     let start = map.point(point);
                     if let Some((filling, found)) = self.walk(start, outward) {
-                        let found = self.gauge.checked(found);
+                        let found = self.confirm(filling, found);
                         other.record_rim(face, ring, Deviation { point: start, ..found });
                         self.record(filling, found);
                         deepest.push((filling, found, [outward, unit(map.vector(tangent))]));

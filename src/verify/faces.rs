@@ -36,6 +36,11 @@ impl<'a> Faces<'a> {
         (&self.sewn(face).region, &self.placed[face].1.placement)
     }
 
+    pub fn nearest_on(&self, face: usize, target: Vec3) -> Option<Vec3> {
+        let (region, placement) = self.region(face);
+        Some(placement.point(region.chart.point(self.locate(face, target)?)))
+    }
+
     /// The parameters of a face's point that is nearest to `target`.
     fn locate(&self, face: usize, target: Vec3) -> Option<Uv> {
         let (region, placement) = self.region(face);

@@ -127,6 +127,12 @@ fn of_shapes<S: Shape>(shapes: [&S; 2], tolerance: f64, size: f64) -> Comparison
         found.changes = found.motion.map_or(Vec::new(), |motion| distortions(&motion, worst.distance));
         found.changes.extend(changes(&Pair::new(shapes, pose, tolerance), &survey));
     }
+    if survey.play > 0.0 && verdict != Verdict::Different {
+        found.notes.push(format!(
+            "boundaries that differ by up to {} mm were let pass: a file's own edges and trims disagree by as much there",
+            figure(survey.play, 3)
+        ));
+    }
     if is_cut_short && verdict != Verdict::SameShape {
         found.notes.push(
             "the part is nearly symmetric in too many ways to try them all: another motion may fit better"

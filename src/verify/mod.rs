@@ -28,6 +28,7 @@ mod form;
 mod judge;
 mod moments;
 mod motion;
+mod play;
 mod report;
 mod shape;
 mod survey;

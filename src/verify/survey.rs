@@ -42,6 +42,8 @@ pub(super) struct Survey {
     pub rims: [Vec<Rim>; 2],
     /// The middles of the places where one side fills a gap in the other. A face may have many.
     pub fillings: [Vec<Deviation>; 2],
+    /// The greatest distance that was put down to the play in a boundary.
+    pub play: f64,
 }
 
 impl Survey {

@@ -201,3 +201,25 @@ fn an_edge_may_cross_the_joint_of_its_closed_spline() {
     });
     assert_box(&measure(&file), [0.0, -1.0, 0.0, 1.0, 1.0, 0.0]);
 }
+
+#[test]
+fn a_whole_circle_that_crosses_its_axis_is_cut_to_the_arc_that_the_face_is_on() {
+    // Half of the cap above z = 4, on a circle of radius 5 that starts on the axis, or whose centre is off it.
+    for (aside, area) in [(0.0, 5.0 * PI), (3.0, PI * 5.0 * (5.0 * libm::atan(0.75) * 2.0 * 0.6))] {
+        let file = sheet(|script| {
+            let centre = aside * X;
+            let frame = script.placement(centre, Y, Z);
+            let profile = script.add(format!("CIRCLE('',{frame},5.)"));
+            let surface = script.revolution(profile);
+            let tip = script.vertex(Z * if aside == 0.0 { 5.0 } else { 4.0 });
+            let [right, left] = [X, -X].map(|side| script.vertex(side * (aside + 3.0) + 4.0 * Z));
+            let far = script.analytic("CIRCLE", -centre, -Y, &[5.0]);
+            let rim = script.analytic("CIRCLE", 4.0 * Z, Z, &[aside + 3.0]);
+            let edges = [([tip, right], profile), ([right, left], rim), ([tip, left], far)]
+                .map(|(ends, curve)| script.edge(ends, curve));
+            let bound = script.bound(&[(edges[0], true), (edges[1], true), (edges[2], false)]);
+            script.face(surface, false, &[bound])
+        });
+        assert_within(measure(&file).area, area, 1e-6);
+    }
+}

@@ -209,3 +209,35 @@ fn a_doubled_face_is_noted() {
     assert_eq!(found.verdict, Verdict::SameShape);
     assert_says(&found.notes, "from 6.0 to 12.0 mm²");
 }
+
+#[test]
+fn a_boundary_between_a_files_own_edge_and_trim_is_noted_and_no_change() {
+    let sheet = |edge: f64, trim: f64| {
+        read(&draw(|drawing| {
+            let surface = quad(drawing, corners([0.0, 100.0], [0.0, 100.0]));
+            let model = rectangle(drawing, [10.0, edge], [10.0, 90.0]);
+            let uv = rectangle(drawing, [0.1, trim / 100.0], [0.1, 0.9]);
+            drawing.trimmed(surface, &[brepress_fixtures::Trim { uv, model }])
+        }))
+    };
+    let tolerance = Some(Length::Millimetres(0.002));
+    for sloppy in [sheet(90.0, 90.01), sheet(90.0, 89.99)] {
+        for (plain, verdict) in
+            [(90.0, Verdict::SameShape), (90.02, Verdict::Modified), (89.98, Verdict::Modified)]
+        {
+            let plain = sheet(plain, plain);
+            for found in
+                [compare(&sloppy, &plain, tolerance), compare(&plain, &sloppy, tolerance)].map(Result::unwrap)
+            {
+                assert_eq!(found.verdict, verdict);
+                assert!(
+                    verdict == Verdict::Modified || found.notes[0].contains("up to 0.01 mm were let pass")
+                );
+            }
+        }
+    }
+    assert_eq!(
+        compare(&sheet(90.01, 90.01), &sheet(90.0, 90.0), tolerance).unwrap().verdict,
+        Verdict::Modified
+    );
+}

@@ -1,5 +1,7 @@
 //! A face in small boxed patches, for finding its nearest point and the maximum of a function on it.
 
+use std::collections::BTreeSet;
+
 use rstar::RTree;
 use rstar::primitives::{GeomWithData, Rectangle};
 
@@ -194,15 +196,33 @@ impl Region {
         best
     }
 
-    /// The nearest point, if it is nearer than `limit`.
-    pub(crate) fn closest(&self, target: Vec3, mut limit: f64, effort: Effort) -> Option<Foot> {
-        let index = self.index();
-        let tree = index.tree.get_or_init(|| {
-            let boxes = index.patches.iter().enumerate();
+    fn tree(&self) -> &RTree<GeomWithData<Rectangle<[f64; 3]>, usize>> {
+        self.index().tree.get_or_init(|| {
+            let boxes = self.patches().iter().enumerate();
             RTree::bulk_load(
                 boxes.map(|(at, (_, bounds))| GeomWithData::new(bounds.rectangle(), at)).collect(),
             )
+        })
+    }
+
+    /// The nearest point of the edges that the file gives in space, if it is within `reach`.
+    pub(crate) fn on_edges(&self, target: Vec3, reach: f64) -> Option<Vec3> {
+        let near = self.tree().locate_within_distance(target.into(), reach * reach);
+        let pieces = near.filter_map(|leaf| match self.patches()[leaf.data].0 {
+            Patch::Leg { ring, leg } => Some((ring, self.rings[ring].legs[leg].piece?)),
+            Patch::Cell(_) => None,
         });
+        let feet = BTreeSet::from_iter(pieces).into_iter().filter_map(|(ring, piece)| {
+            let (_, edge) = self.rings[ring].pieces[piece].edge.as_ref()?;
+            let (t, distance) = edge.closest(target);
+            (distance <= reach).then(|| (distance, edge.curve.point(t)))
+        });
+        feet.min_by(|a, b| a.0.total_cmp(&b.0)).map(|(_, point)| point)
+    }
+
+    /// The nearest point, if it is nearer than `limit`.
+    pub(crate) fn closest(&self, target: Vec3, mut limit: f64, effort: Effort) -> Option<Foot> {
+        let (index, tree) = (self.index(), self.tree());
         let mut best = None;
         for (leaf, square) in tree.nearest_neighbor_iter_with_distance_2(target.into()) {
             if square.sqrt() >= limit * effort.reach() || limit <= effort.good_enough {

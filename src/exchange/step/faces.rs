@@ -57,6 +57,9 @@ impl Importer<'_> {
             let tips = loops.iter().filter_map(|boundary| boundary.point);
             self.mend_cone(record.reference(2)?, sheet.surface, self.corners(&loops).into_iter().chain(tips));
         }
+        if matches!(*self.model.surfaces[sheet.surface].geometry, Surface::Revolution { .. }) {
+            self.mend_revolution(sheet.surface, &self.corners(&loops));
+        }
         if self.model.surfaces[sheet.surface].writable && !self.trims.is_empty() {
             let mut edges = loops.iter().flat_map(|boundary| &boundary.edges);
             self.model.leeway[sheet.surface].pinned |= edges.any(|own| self.trims.contains_key(&own.edge));

@@ -8,7 +8,7 @@ use super::importer::{Importer, entity};
 use super::record::{Problem, Record};
 use super::splines::is_spline;
 use crate::brep::{Sourced, SurfaceId};
-use crate::geometry::{Domain, Interval, Surface, Uv, Vec3};
+use crate::geometry::{Curve, Domain, Interval, Surface, Uv, Vec3, unit};
 
 /// A surface entity, as the model has it.
 #[derive(Clone, Copy, Debug)]
@@ -141,6 +141,48 @@ impl Importer<'_> {
             };
         }
         Ok(sheet)
+    }
+
+    /// A whole circle that crosses its axis sweeps two sheets, or one sphere twice. The face's boundary shows which
+    /// arc is meant. Where it cannot, the arc is the one with which the circle starts.
+    pub fn mend_revolution(&mut self, surface: SurfaceId, boundary: &[Vec3]) {
+        let Surface::Revolution { origin, axis, profile } = (*self.model.surfaces[surface].geometry).clone()
+        else {
+            return;
+        };
+        let Curve::Conic(conic) = *profile.curve else { return };
+        let (out, size) = (unit(axis.cross(&conic.a.cross(&conic.b))), conic.a.norm());
+        let is_meridian = [conic.a, conic.b, conic.center - origin]
+            .iter()
+            .all(|arm| arm.dot(&out.cross(&axis)).abs() <= 1e-6 * size);
+        // The distance from the axis is `offset + reach cos(t - phase)`.
+        let [offset, x, y] = [conic.center - origin, conic.a, conic.b].map(|arm| arm.dot(&out));
+        let (reach, phase) = (libm::hypot(x, y), libm::atan2(y, x));
+        if !(conic.is_closed()
+            && profile.range == Interval::TURN
+            && is_meridian
+            && offset.abs() < 0.999 * reach)
+        {
+            return;
+        }
+        let half = libm::acos(-offset / reach);
+        let mut arcs = [(1.0, phase - half, 2.0 * half), (-1.0, phase + half, TAU - 2.0 * half)].map(
+            |(side, start, span)| {
+                let start = (start + 1e-4).rem_euclid(TAU) - 1e-4;
+                let start = if start + span > TAU + 1e-4 { start - TAU } else { start };
+                let arc = profile.over(Interval::new(start, start + span));
+                let off = |point: &Vec3| {
+                    let height = axis * axis.dot(&(point - origin));
+                    arc.closest(origin + height + out * (side * (point - origin - height).norm())).1
+                };
+                (boundary.iter().map(off).fold(0.0, f64::max), arc)
+            },
+        );
+        arcs.sort_by(|a, b| a.1.range.start.total_cmp(&b.1.range.start));
+        let [(miss, first), (other_miss, second)] = arcs;
+        let is_second = miss > 2.0 * other_miss + 1e-5 * size;
+        let profile = if is_second { second } else { first };
+        self.model.surfaces[surface].geometry = Surface::Revolution { origin, axis, profile }.into();
     }
 
     /// Some files give a cone's angle in radians, and declare degrees, or the reverse. Its boundary shows which.
