@@ -17,6 +17,7 @@ mod bounds;
 mod closest;
 mod conic;
 mod curve;
+mod extend;
 mod interval;
 mod knots;
 mod nurbs_curve;

@@ -67,7 +67,7 @@ pub(super) struct Spline {
 }
 
 impl Spline {
-    fn row(&self, index: usize) -> &[Control] {
+    pub fn row(&self, index: usize) -> &[Control] {
         &self.controls[index * self.width..][..self.width]
     }
 
@@ -240,7 +240,7 @@ impl Spline {
     }
 
     /// The shares of the control points of `span` in its blossom at `arguments`.
-    fn blossom(&self, span: usize, arguments: impl Iterator<Item = f64>) -> Vec<f64> {
+    pub fn blossom(&self, span: usize, arguments: impl Iterator<Item = f64>) -> Vec<f64> {
         let mut shares = vec![1.0];
         for (step, t) in (1..).zip(arguments) {
             let mut carried = 0.0;

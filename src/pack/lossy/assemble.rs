@@ -64,7 +64,7 @@ fn surface(carrier: &Carrier) -> Option<(Surface, bool)> {
         }
         Carrier::Spline(ref net) => Surface::Nurbs(
             NurbsSurface::new([knots(&net.bases[0])?, knots(&net.bases[1])?], controls(&net.controls))
-                .ok()?,
+                .ok()?.with_margin(),
         ),
         Carrier::Extrusion { ref profile, direction, .. } => {
             Surface::Extrusion { profile: spline(profile)?, direction }

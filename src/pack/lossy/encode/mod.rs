@@ -5,6 +5,7 @@ mod arcs;
 mod budget;
 mod check;
 mod cusps;
+mod doubt;
 mod forms;
 mod freeform;
 mod knots;
@@ -24,6 +25,7 @@ mod strand;
 mod trial;
 mod walls;
 
+pub use doubt::widest_discord;
 use foldhash::HashMap;
 pub use plan::Settings;
 use repeats::Marks;
