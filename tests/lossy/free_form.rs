@@ -195,3 +195,14 @@ fn the_faces_of_a_thin_wall_do_not_meet() {
     let (packed, _) = round_trip(&bytes, &within(1.0));
     assert!(packed.max_deviation < 0.025, "{packed:?}");
 }
+
+/// Readers clamp an edge that is past a surface's side, and its boundary then runs back over itself.
+#[test]
+fn a_spline_reaches_past_its_edges() {
+    let mut options = within(0.01);
+    options.without = vec![Function::Gregory, Function::Fitted];
+    let model = read(&round_trip(&faces(&dome(3.0), &[&[&rectangle([0.0, 1.0], [0.0, 1.0])]]), &options).1);
+    let (id, face) = model.faces.iter().next().unwrap();
+    let (extent, domain) = (brepress::brep::Region::new(&model, id).unwrap().extent(), model.surfaces[face.surface].geometry.domain());
+    assert!((0..2).all(|at| domain[at].fraction(extent[at].start) > 1e-3 && domain[at].fraction(extent[at].end) < 0.999));
+}

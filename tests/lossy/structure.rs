@@ -2,7 +2,7 @@
 
 use brepress::Length;
 use brepress::pack::{Lossy, pack_lossy, unpack};
-use brepress_fixtures::{Drawing, Spline, SplineSurface, Unit, catalogue, xyz};
+use brepress_fixtures::{Drawing, Spline, SplineSurface, Trim, Unit, Vector, catalogue, xyz};
 use brepress_iges::{Global, Value};
 
 use crate::support::*;
@@ -122,4 +122,18 @@ fn the_new_file_says_what_it_holds() {
         let text = String::from_utf8(round_trip(&sample.bytes, &within(0.02)).1).unwrap();
         assert!(text.contains("within 0.02 mm of the original"), "{}", sample.name);
     }
+}
+
+#[test]
+fn a_boundary_that_is_given_twice_and_differently_is_reported() {
+    let bytes = draw(|drawing| {
+        let side = |y: f64| Spline::line(y * Y, xyz(100.0, y, 0.0));
+        let corners = [xyz(0.1, 0.1, 0.0), xyz(0.9, 0.1, 0.0), xyz(0.5, 0.9, 0.0)];
+        let mut polygon = |place: &dyn Fn(Vector) -> Vector| (0..3).map(|at| drawing.line(place(corners[at]), place(corners[(at + 1) % 3]))).collect();
+        let trim = Trim { uv: polygon(&|uv| uv), model: polygon(&|uv| uv * 100.0 + 0.1 * Y) };
+        let surface = drawing.spline_surface(&SplineSurface::between(&side(0.0), &side(100.0)));
+        drawing.trimmed(surface, &[trim]);
+    });
+    assert_says(&round_trip(&bytes, &within(0.01)).0.warnings, "1.00e-1 mm apart");
+    assert!(round_trip(&bytes, &within(0.2)).0.warnings.is_empty());
 }

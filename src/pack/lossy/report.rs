@@ -83,6 +83,7 @@ impl Packed {
             smooth_edges: encoded.smooth_edges,
             max_angle: encoded.crease.to_degrees(),
             streams: streams.into_iter().map(|(name, bits)| (name, in_bytes(bits))).collect(),
+            warnings: encoded.warnings.clone(),
             bytes,
             functions,
             ..Self::default()

@@ -1,7 +1,7 @@
 //! A file may give a boundary twice: in space, and among the parameters. Where those differ, CAD systems do too.
 
 use crate::Length;
-use crate::brep::{Entity, Face, Loop, Model};
+use crate::brep::{Face, Loop, Model};
 use crate::geometry::{Bounds, Segment};
 
 /// Further apart than this share of a loop's size, the curves among the parameters are wrong to any reader.
@@ -29,9 +29,11 @@ fn discord(model: &Model, face: &Face, boundary: &Loop, tolerance: Length) -> Op
     (worst > allowed).then_some(worst)
 }
 
-/// The face whose two boundaries are furthest apart, and by how much, if that is more than the tolerance.
-pub fn widest_discord(model: &Model, tolerance: Length) -> Option<(Entity, f64)> {
+/// It names the face whose two boundaries are furthest apart, if that is more than the tolerance.
+pub fn warning(model: &Model, tolerance: Length) -> Option<String> {
     let loops = model.faces.values().flat_map(|face| face.loops.iter().map(move |boundary| (face, boundary)));
     let doubled = loops.filter(|(_, boundary)| !boundary.trims.is_empty());
-    doubled.filter_map(|(face, boundary)| Some((face.entity, discord(model, face, boundary, tolerance)?))).max_by(|a, b| a.1.total_cmp(&b.1))
+    let discords = doubled.filter_map(|(face, boundary)| Some((face.entity, discord(model, face, boundary, tolerance)?)));
+    let (face, apart) = discords.max_by(|a, b| a.1.total_cmp(&b.1))?;
+    Some(format!("face {face} has two boundaries, in space and among its parameters, {apart:.2e} mm apart: the tolerance holds to one of them"))
 }

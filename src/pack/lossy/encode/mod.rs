@@ -25,7 +25,6 @@ mod strand;
 mod trial;
 mod walls;
 
-pub use doubt::widest_discord;
 use foldhash::HashMap;
 pub use plan::Settings;
 use repeats::Marks;
@@ -56,6 +55,7 @@ pub struct Encoded {
     pub gap: f64,
     pub crease: f64,
     pub smooth_edges: usize,
+    pub warnings: Vec<String>,
 }
 
 /// A shape that later ones may be copies of.
@@ -163,6 +163,7 @@ pub fn encode(
         }
         held.push((encoder.bounds, encoder.least, encoder.encoded.max_deviation));
     }
+    encoder.encoded.warnings.extend(doubt::warning(model, tolerance));
     Ok(encoder.encoded)
 }
 
