@@ -23,9 +23,12 @@
 //! ```
 
 pub mod brep;
+pub mod deform;
 #[cfg(feature = "escrow")]
 pub mod escrow;
 pub mod exchange;
+#[cfg(feature = "fit")]
+pub mod fit;
 pub mod geometry;
 mod length;
 pub mod pack;

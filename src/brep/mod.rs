@@ -16,5 +16,7 @@ pub use measure::Measures;
 pub use meshing::{FaceMesh, Fineness, Mesh};
 pub use model::*;
 pub use region::Region;
-pub(crate) use region::{Chart, Effort, Patch, Piece, Step, Trim};
+pub(crate) use region::{Chart, Effort, Patch, Piece, Step, Trim, compose};
+#[cfg(feature = "fit")]
+pub(crate) use sewing::sets::Sets;
 pub use sewing::{EdgeUse, SewnEdge, SewnFace, SewnShell, Topology};

@@ -185,6 +185,8 @@ pub struct Wire {
 
 #[derive(Clone, Debug)]
 pub struct Instance {
+    /// What places it in the file, where one entity does.
+    pub entity: Option<Entity>,
     pub part: PartId,
     /// It keeps angles. It may scale or mirror.
     pub transform: Transform,

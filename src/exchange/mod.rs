@@ -3,6 +3,7 @@
 mod edges;
 mod export;
 mod extra;
+mod graft;
 mod iges;
 mod problem;
 mod step;
@@ -11,8 +12,9 @@ mod unit;
 use std::collections::BTreeMap;
 
 pub use export::{DEFAULT_CHORD, Exported, Target};
-pub(crate) use export::{Manner, Solids, page, write_model};
+pub(crate) use export::{Manner, Solids, own_seams, page, write_model};
 pub(crate) use extra::Extra;
+pub(crate) use graft::Graft;
 pub(crate) use unit::Unit;
 
 use crate::brep::Model;
@@ -91,6 +93,25 @@ pub struct Header {
 }
 
 impl Header {
+    /// For a part that comes from no CAD file.
+    #[cfg(feature = "fit")]
+    pub(crate) fn new(format: Format, product: &str) -> Self {
+        let [writer, author, organisation, date] = Default::default();
+        let (product, units, extras) = (product.into(), Unit::MILLIMETRE.name.into(), BTreeMap::new());
+        Self {
+            format,
+            writer,
+            product,
+            author,
+            organisation,
+            date,
+            units,
+            is_unit_in_doubt: false,
+            entities: 0,
+            extras,
+        }
+    }
+
     /// The commonest of the extras.
     pub(crate) fn extras_in_short(&self) -> String {
         let mut extras: Vec<_> = self.extras.iter().collect();

@@ -41,6 +41,7 @@ pub(crate) use closest::{descend_curve, descend_surface};
 pub use conic::{Conic, ConicKind};
 pub use curve::{Composite, Curve};
 pub use interval::Interval;
+pub(crate) use knots::Basis;
 pub use knots::{Knots, MAX_DEGREE, SplineError};
 pub use nurbs_curve::NurbsCurve;
 pub use nurbs_surface::NurbsSurface;

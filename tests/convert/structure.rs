@@ -73,6 +73,7 @@ pub fn mirrored(known: &Known) -> Vec<u8> {
         let transform =
             brepress::geometry::Transform { linear: nalgebra::Matrix3::from_diagonal(&linear), shift };
         let instance = brepress::brep::Instance {
+            entity: None,
             part: file.model.root().unwrap(),
             transform,
             style: Default::default(),

@@ -120,7 +120,10 @@ fn ring(size: f64, height: f64) -> Spline {
 fn a_periodic_face_is_deleted_and_its_seam_stays_g1() {
     for (top, function) in [(10.0, Function::Extrusion), (7.0, Function::Ruled)] {
         let bytes = draw(|drawing| {
-            drawing.spline_surface(&SplineSurface::between(&ring(10.0_f64.sqrt() * 3.0, 0.0), &ring(f64::sqrt(top) * 3.0, 15.0)))
+            drawing.spline_surface(&SplineSurface::between(
+                &ring(10.0_f64.sqrt() * 3.0, 0.0),
+                &ring(f64::sqrt(top) * 3.0, 15.0),
+            ))
         });
         assert_eq!(faces_by(&assert_predicted(&bytes, 0.05, 1), function), 1);
     }
@@ -203,6 +206,11 @@ fn a_spline_reaches_past_its_edges() {
     options.without = vec![Function::Gregory, Function::Fitted];
     let model = read(&round_trip(&faces(&dome(3.0), &[&[&rectangle([0.0, 1.0], [0.0, 1.0])]]), &options).1);
     let (id, face) = model.faces.iter().next().unwrap();
-    let (extent, domain) = (brepress::brep::Region::new(&model, id).unwrap().extent(), model.surfaces[face.surface].geometry.domain());
-    assert!((0..2).all(|at| domain[at].fraction(extent[at].start) > 1e-3 && domain[at].fraction(extent[at].end) < 0.999));
+    let (extent, domain) = (
+        brepress::brep::Region::new(&model, id).unwrap().extent(),
+        model.surfaces[face.surface].geometry.domain(),
+    );
+    assert!((0..2).all(
+        |at| domain[at].fraction(extent[at].start) > 1e-3 && domain[at].fraction(extent[at].end) < 0.999
+    ));
 }

@@ -129,7 +129,9 @@ fn a_boundary_that_is_given_twice_and_differently_is_reported() {
     let bytes = draw(|drawing| {
         let side = |y: f64| Spline::line(y * Y, xyz(100.0, y, 0.0));
         let corners = [xyz(0.1, 0.1, 0.0), xyz(0.9, 0.1, 0.0), xyz(0.5, 0.9, 0.0)];
-        let mut polygon = |place: &dyn Fn(Vector) -> Vector| (0..3).map(|at| drawing.line(place(corners[at]), place(corners[(at + 1) % 3]))).collect();
+        let mut polygon = |place: &dyn Fn(Vector) -> Vector| {
+            (0..3).map(|at| drawing.line(place(corners[at]), place(corners[(at + 1) % 3]))).collect()
+        };
         let trim = Trim { uv: polygon(&|uv| uv), model: polygon(&|uv| uv * 100.0 + 0.1 * Y) };
         let surface = drawing.spline_surface(&SplineSurface::between(&side(0.0), &side(100.0)));
         drawing.trimmed(surface, &[trim]);

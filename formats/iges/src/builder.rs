@@ -7,12 +7,14 @@ use crate::{Directory, EntityId, Error, Global, Place, Value};
 pub struct Builder {
     start: Vec<u8>,
     global: Global,
-    entities: Vec<(Directory, Vec<Value>)>,
+    /// How many entities come before these, in the document that they are for.
+    pub(crate) first: usize,
+    pub(crate) entities: Vec<(Directory, Vec<Value>)>,
 }
 
 impl Builder {
     pub fn new(global: Global) -> Self {
-        Self { start: Vec::new(), global, entities: Vec::new() }
+        Self { start: Vec::new(), global, first: 0, entities: Vec::new() }
     }
 
     /// With a line of text for people in the Start section. What is not printable ASCII is left out.
@@ -23,12 +25,12 @@ impl Builder {
     /// Adds an entity with the parameters that follow its type number.
     pub fn add(&mut self, directory: Directory, values: impl IntoIterator<Item = Value>) -> EntityId {
         self.entities.push((directory, values.into_iter().collect()));
-        EntityId::from_index(self.entities.len() - 1)
+        EntityId::from_index(self.first + self.entities.len() - 1)
     }
 
     /// An entity that was added, to be amended.
     pub fn entity(&mut self, id: EntityId) -> (&mut Directory, &mut Vec<Value>) {
-        let (directory, values) = &mut self.entities[id.index()];
+        let (directory, values) = &mut self.entities[id.index() - self.first];
         (directory, values)
     }
 

@@ -9,7 +9,8 @@ use crate::reader::Entry;
 use crate::source::{self, Source};
 use crate::value::Record;
 use crate::{
-    Directory, EntityId, Error, Global, MAX_BYTES, Parameters, Place, Reader, Value, Warning, layout, rewrite,
+    Builder, Directory, EntityId, Error, Global, MAX_BYTES, Parameters, Place, Reader, Value, Warning,
+    layout, rewrite,
 };
 
 /// A whole file: every entity, known or not, and how it was spelled.
@@ -143,6 +144,18 @@ impl Document {
             self.entries[id.index()].directory = Directory { kind, form: 0, ..old.clone() };
         }
         self.replace(id, values).inspect_err(|_| self.entries[id.index()].directory = old)
+    }
+
+    /// Adds the entities that `build` adds to its builder, after all others.
+    pub fn append<T>(&mut self, build: impl FnOnce(&mut Builder) -> T) -> Result<T, Error> {
+        let mut builder = Builder::new(self.global.clone());
+        builder.first = self.entries.len();
+        let built = build(&mut builder);
+        for (directory, values) in builder.entities {
+            self.entries.push(Entry { directory, first_line: 0, file_line: 0, span: 0..0 });
+            self.replace(EntityId::from_index(self.entries.len() - 1), &values)?;
+        }
+        Ok(built)
     }
 
     /// Writes the bytes that were read. Once a record is replaced, lines are numbered and counted afresh.

@@ -37,6 +37,12 @@ pub(crate) fn patched_text(document: &Document) -> Result<Vec<u8>, Error> {
         }
         out.line(Section::Directory, &data)?;
     }
+    for id in document.ids().skip(out.counts[Section::Directory as usize] / 2) {
+        let [first_line, line_count] = extents[id.index()].unwrap_or_default();
+        for line in document.directory(id).format(first_line, line_count) {
+            out.line(Section::Directory, &line)?;
+        }
+    }
     out.text.append(&mut parameters.text);
 
     let terminate = source::lines(&text[parameter_end..], document.unbroken).next();
@@ -60,6 +66,7 @@ fn write_records(document: &Document, out: &mut LineWriter) -> Result<Vec<Option
     for unowned in document.lines_in(document.offsets[1], first_record) {
         out.line(Section::Parameter, unowned.data)?;
     }
+    in_file_order.extend(document.replaced.keys().filter(|id| span(id).is_empty()));
     let mut extents = vec![None; document.entries.len()];
     for id in in_file_order {
         let before = out.counts[Section::Parameter as usize];

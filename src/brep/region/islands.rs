@@ -1,7 +1,7 @@
 //! A face as exact curves that close among the parameters, for formats that know no periods.
 
 use super::chart::Pole;
-use super::window::Step;
+use super::window::{Step, Window};
 use super::{Piece, Region, Ring};
 use crate::geometry::{Conic, Curve, Domain, Frame, Interval, Segment, Uv, Vec3};
 
@@ -38,7 +38,10 @@ impl Region {
 
     /// The window, and each connected part of the face in it: its outer loop, then its holes.
     pub(crate) fn islands(&self, own_seam: [bool; 2]) -> (Domain, Vec<Vec<Vec<Trim>>>) {
-        let window = self.window(own_seam);
+        self.islands_in(self.window(own_seam))
+    }
+
+    pub(crate) fn islands_in(&self, window: Window) -> (Domain, Vec<Vec<Vec<Trim>>>) {
         let rings = self.cut_rings(&window);
         let legs: Vec<_> = rings.iter().map(|ring| ring.legs.iter().map(|leg| leg.ends).collect()).collect();
         let (mut outers, mut holes) = (Vec::new(), Vec::new());

@@ -17,7 +17,7 @@ pub(crate) struct Window {
     /// Along which parameters it is one period, with seams for sides.
     pub cut: [bool; 2],
     /// Whether the face is all of the surface but its holes.
-    whole: bool,
+    pub whole: bool,
 }
 
 #[derive(Clone, Copy, Debug)]

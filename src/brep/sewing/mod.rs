@@ -1,7 +1,7 @@
 //! Gives a body's faces their shared edges, and finds its shells.
 
 mod declared;
-mod sets;
+pub(crate) mod sets;
 mod shells;
 mod stitching;
 mod strands;

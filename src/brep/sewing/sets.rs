@@ -1,6 +1,6 @@
 /// Disjoint sets of indices. Each is named by its least member.
 #[derive(Clone, Debug, Default)]
-pub(super) struct Sets(Vec<usize>);
+pub(crate) struct Sets(Vec<usize>);
 
 impl Sets {
     pub fn new(count: usize) -> Self {

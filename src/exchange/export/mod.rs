@@ -5,6 +5,9 @@ mod plain;
 mod scene;
 mod step;
 
+pub(super) use iges::grafted_face;
+pub(crate) use iges::own_seams;
+
 use super::{CadFile, Error, Format, Header, Unit};
 use crate::Length;
 use crate::brep::{Body, BodyKind, Model, Region, Topology};

@@ -72,6 +72,8 @@ impl Importer<'_> {
         let trim_map = self.map_for_bare_trims(id, base, &loops, trim_map);
         let (frame, clockwise) = (frame.filter(|_| outer.is_empty()), trim_map.mirrors());
         let style = style.or(inherited);
+        let own = if base == id { self.placements.of_surfaces[surface.index()] } else { placement.transform };
+        self.placements.of_faces.push(own);
         Ok(self.model.faces.add(Face {
             entity: entity(id),
             surface,

@@ -32,6 +32,8 @@ pub(super) struct Placements {
     pub transforms: Arena<Transform>,
     pub of_curves: Vec<Id<Transform>>,
     pub of_surfaces: Vec<Id<Transform>>,
+    /// Of what a face is made of.
+    pub of_faces: Vec<Id<Transform>>,
 }
 
 pub(super) struct Importer<'a> {

@@ -55,7 +55,20 @@ pub(super) fn pass_over(
     record: &mut Parameters,
     children: &mut Vec<EntityId>,
 ) -> Result<bool, Error> {
-    let mut walk = Walk { record, children };
+    walk_over(directory, Walk { record, children, places: None })
+}
+
+/// Where the pointers to an entity's parts stand among its parameters. `None` for a type whose layout is not known.
+pub(super) fn pointer_places(
+    directory: &Directory,
+    mut record: Parameters,
+) -> Result<Option<Vec<usize>>, Error> {
+    let (mut places, count) = (Vec::new(), record.rest().len());
+    let walk = Walk { record: &mut record, children: &mut Vec::new(), places: Some(&mut places) };
+    Ok(walk_over(directory, walk)?.then(|| places.iter().map(|left| count - left).collect()))
+}
+
+fn walk_over(directory: &Directory, mut walk: Walk) -> Result<bool, Error> {
     let optional = if directory.form == 1 { "**" } else { "" };
     match directory.kind {
         100 => walk.fields(".......")?,
@@ -127,13 +140,19 @@ pub(super) fn pass_over(
 struct Walk<'a> {
     record: &'a mut Parameters,
     children: &'a mut Vec<EntityId>,
+    /// For each child, how many values were left before it was read.
+    places: Option<&'a mut Vec<usize>>,
 }
 
 impl Walk<'_> {
     fn fields(&mut self, pattern: &str) -> Result<(), Error> {
         for field in pattern.bytes() {
             match field {
-                b'*' => self.children.extend(self.record.optional_pointer()?),
+                b'*' => {
+                    let (left, child) = (self.record.rest().len(), self.record.optional_pointer()?);
+                    self.children.extend(child);
+                    self.places.iter_mut().for_each(|places| places.extend(child.map(|_| left)));
+                }
                 _ => self.record.skip(1),
             }
         }

@@ -5,6 +5,7 @@ mod conic;
 mod contents;
 mod curves;
 mod faces;
+mod graft;
 mod graph;
 mod importer;
 mod layout;

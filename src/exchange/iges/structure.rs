@@ -4,7 +4,7 @@ use std::collections::HashSet;
 
 use brepress_iges::{EntityId, Error};
 
-use super::importer::{Importer, Placement, Problem};
+use super::importer::{Importer, Placement, Problem, entity};
 use super::layout::{Role, role};
 use crate::brep::{Body, BodyKind, FaceId, Instance, Part, PartId, Style, Wire};
 use crate::exchange::Error::TooManyPlaced;
@@ -47,6 +47,7 @@ impl Importer<'_> {
                 self.warn(id, "no instance places this subfigure, and the file holds nothing else: it was taken as it stands");
                 let part = self.definition(id)?;
                 root.part.instances.push(Instance {
+                    entity: None,
                     part,
                     transform: Transform::IDENTITY,
                     style: Style::default(),
@@ -169,7 +170,12 @@ impl Importer<'_> {
         let transform = self.transform(placement).after(&own).after(&to_file);
         let style = self.style(id)?.or(&Style { name: None, ..self.style(definition)? }).or(inherited);
         if transform.is_similarity() {
-            into.part.instances.push(Instance { part: self.definition(definition)?, transform, style });
+            into.part.instances.push(Instance {
+                entity: Some(entity(id)),
+                part: self.definition(definition)?,
+                transform,
+                style,
+            });
         } else {
             // A stretched copy is a shape of its own.
             let (placement, was_root) = (self.placed(placement, &own), std::mem::take(&mut into.is_root));

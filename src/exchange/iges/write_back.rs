@@ -72,12 +72,12 @@ impl Source {
     }
 }
 
-fn find(document: &Document, entity: Entity) -> Result<EntityId, Error> {
+pub(super) fn find(document: &Document, entity: Entity) -> Result<EntityId, Error> {
     let id = if let Entity::Iges(pointer) = entity { document.resolve(pointer as i32) } else { None };
     id.ok_or_else(|| Place::File.error(format!("{entity} is not in the file")))
 }
 
-fn undone(document: &Document, id: EntityId, placement: &Transform) -> Result<Transform, Error> {
+pub(super) fn undone(document: &Document, id: EntityId, placement: &Transform) -> Result<Transform, Error> {
     placement.inverse().ok_or_else(|| document.place(id).error("its matrix cannot be undone"))
 }
 

@@ -4,6 +4,7 @@ mod contents;
 mod curves;
 mod extras;
 mod faces;
+mod graft;
 mod importer;
 mod items;
 mod pins;
@@ -15,6 +16,7 @@ mod structure;
 mod style;
 mod surfaces;
 mod units;
+mod unshare;
 mod write_back;
 
 use brepress_step::{Document, Error, Place};

@@ -3,7 +3,7 @@
 use brepress_step::{EntityId, Error};
 use foldhash::HashSet;
 
-use super::importer::Importer;
+use super::importer::{Importer, entity};
 use super::record::{Problem, Record};
 use super::structure::{Link, Structure};
 use super::units::Units;
@@ -44,7 +44,12 @@ impl Importer<'_> {
             }
         }
         if !matches!(roots[..], [only] if Some(only) == self.model.root()) {
-            let instance = |part| Instance { part, transform: Transform::IDENTITY, style: Style::default() };
+            let instance = |part| Instance {
+                entity: None,
+                part,
+                transform: Transform::IDENTITY,
+                style: Style::default(),
+            };
             self.model
                 .parts
                 .add(Part { instances: roots.into_iter().map(instance).collect(), ..Part::default() });
@@ -181,6 +186,7 @@ impl Importer<'_> {
                 mapped.insert(node);
                 let style = self.style(&item);
                 part.instances.extend(self.part(node, structure)?.map(|part| Instance {
+                    entity: Some(entity(item.id)),
                     part,
                     transform,
                     style,
@@ -231,6 +237,6 @@ impl Importer<'_> {
             Some(_) => {}
             None => self.warn(id, "the occurrence has no placement, and was put at its assembly's origin"),
         }
-        Ok(Some(Instance { part, transform, style: Style::default() }))
+        Ok(Some(Instance { entity: Some(entity(id)), part, transform, style: Style::default() }))
     }
 }

@@ -64,6 +64,11 @@ impl Source {
             rewrite(&mut self.document, id, spline, *scale, &mentions)?;
         }
         slide::write(&mut self.document, model, &self.scales, &mentions)?;
+        self.written(known)
+    }
+
+    /// The bytes, and the warnings after the first `known`.
+    pub(super) fn written(&self, known: usize) -> Result<(Vec<u8>, Vec<String>), Error> {
         Ok((
             self.document.to_bytes()?,
             self.document.warnings()[known..].iter().map(ToString::to_string).collect(),

@@ -64,7 +64,8 @@ fn surface(carrier: &Carrier) -> Option<(Surface, bool)> {
         }
         Carrier::Spline(ref net) => Surface::Nurbs(
             NurbsSurface::new([knots(&net.bases[0])?, knots(&net.bases[1])?], controls(&net.controls))
-                .ok()?.with_margin(),
+                .ok()?
+                .with_margin(),
         ),
         Carrier::Extrusion { ref profile, direction, .. } => {
             Surface::Extrusion { profile: spline(profile)?, direction }
@@ -216,6 +217,7 @@ pub fn model(coded: &Coded, rebuilt: &[Rebuilt], unit: f64) -> Option<Model> {
         for (used, pose, look) in &part.instances {
             let map = transform(pose);
             own.instances.push(Instance {
+                entity: None,
                 part: parts[*used],
                 transform: Transform { shift: map.shift / unit, ..map },
                 style: look.into(),

@@ -8,10 +8,12 @@ mod trimmed;
 use brepress_iges::{Builder, Directory, EntityId, Global, Value};
 use foldhash::HashMap;
 
-use super::{Exported, Manner};
-use crate::brep::{Body, Instance, Model, PartId, Style};
+pub(crate) use surfaces::own_seams;
+
+use super::{Exported, Manner, Solids};
+use crate::brep::{Body, Instance, Model, PartId, Style, Trim};
 use crate::exchange::{Error, Header};
-use crate::geometry::{Transform, Vec3};
+use crate::geometry::{NurbsSurface, Surface, Transform, Vec3};
 
 const DEFINITION: u8 = 2;
 const OTHER: u8 = 3;
@@ -19,7 +21,7 @@ const PARAMETER_SPACE: u8 = 5;
 
 struct Writer<'a> {
     model: &'a Model,
-    out: Builder,
+    out: &'a mut Builder,
     manner: &'a Manner,
     definitions: HashMap<PartId, (EntityId, usize)>,
     colours: HashMap<[u64; 3], EntityId>,
@@ -40,19 +42,36 @@ pub(super) fn write(model: &Model, header: &Header, manner: &Manner) -> Result<E
         organisation: line_of(&header.organisation),
         ..Global::default()
     };
-    let (definitions, colours, exported) = Default::default();
-    let mut writer = Writer {
-        model,
-        out: Builder::new(global).with_start(&manner.description),
-        manner,
-        definitions,
-        colours,
-        exported,
-    };
+    let mut out = Builder::new(global).with_start(&manner.description);
+    let mut writer = Writer::new(&mut out, model, manner);
     for member in model.root().map(|root| writer.members(root).0).unwrap_or_default() {
         writer.out.entity(member).0.status.dependence = 0;
     }
-    Ok(Exported { bytes: writer.out.finish()?, ..writer.exported })
+    let exported = writer.exported;
+    Ok(Exported { bytes: out.finish()?, ..exported })
+}
+
+/// Adds a surface and its loops (142), moved by `placement`. Its normal is turned if it is `reversed`.
+pub(in crate::exchange) fn grafted_face(
+    out: &mut Builder,
+    model: &Model,
+    surface: NurbsSurface,
+    loops: Vec<Vec<Trim>>,
+    placement: &Transform,
+    reversed: bool,
+) -> Option<(EntityId, Vec<EntityId>)> {
+    let (manner, window) = (Manner::converting(model, Solids::None), surface.domain());
+    let mut writer = Writer::new(out, model, &manner);
+    let (surface, map) =
+        writer.surface(&Surface::Nurbs(surface.transformed(placement)), window, reversed, 0.0)?;
+    let mut boundaries = Vec::new();
+    for mut trims in loops {
+        for edge in trims.iter_mut().flat_map(|trim| &mut trim.1) {
+            *edge = edge.transformed(placement)?;
+        }
+        boundaries.push(writer.boundary(trims, surface, Some(&map), reversed));
+    }
+    Some((surface, boundaries))
 }
 
 /// Text as a string can hold it.
@@ -69,7 +88,12 @@ fn counted(ids: &[EntityId]) -> impl Iterator<Item = Value> {
     [ids.len().into()].into_iter().chain(ids.iter().map(|&id| id.into()))
 }
 
-impl Writer<'_> {
+impl<'a> Writer<'a> {
+    fn new(out: &'a mut Builder, model: &'a Model, manner: &'a Manner) -> Self {
+        let (definitions, colours, exported) = Default::default();
+        Self { model, out, manner, definitions, colours, exported }
+    }
+
     /// An entity that is part of another.
     fn add(&mut self, kind: u32, form: i32, values: impl IntoIterator<Item = Value>) -> EntityId {
         let mut directory = Directory { form, ..Directory::new(kind) };

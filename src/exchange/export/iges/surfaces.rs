@@ -11,7 +11,7 @@ use crate::geometry::{
 };
 
 /// For each parameter that repeats, whether the written surface has a seam of its own there, and cannot be turned.
-pub(super) fn own_seams(surface: &Surface) -> [bool; 2] {
+pub(crate) fn own_seams(surface: &Surface) -> [bool; 2] {
     match surface {
         Surface::Offset { base, .. } => own_seams(base),
         _ => match surface.as_revolution() {

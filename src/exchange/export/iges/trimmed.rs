@@ -42,7 +42,7 @@ impl Writer<'_> {
     }
 
     /// A plane has no `map`, and no curves among its parameters.
-    fn boundary(
+    pub fn boundary(
         &mut self,
         mut trims: Vec<Trim>,
         surface: EntityId,

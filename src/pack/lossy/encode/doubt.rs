@@ -10,8 +10,10 @@ const ABSURD: f64 = 0.01;
 /// How far a loop's two forms are apart along the surface, if that is more than the tolerance.
 fn discord(model: &Model, face: &Face, boundary: &Loop, tolerance: Length) -> Option<f64> {
     let surface = &model.surfaces[face.surface].geometry;
-    let edges: Vec<Segment> = boundary.edges.iter().map(|coedge| model.segment(model.edges[coedge.edge].stretch)).collect();
-    let size = Bounds::of(edges.iter().flat_map(|edge| [0.0, 0.3, 0.6].map(|share| edge.at(share)))).diagonal();
+    let edges: Vec<Segment> =
+        boundary.edges.iter().map(|coedge| model.segment(model.edges[coedge.edge].stretch)).collect();
+    let size =
+        Bounds::of(edges.iter().flat_map(|edge| [0.0, 0.3, 0.6].map(|share| edge.at(share)))).diagonal();
     let (allowed, mut last, mut worst) = (tolerance.of(size), 0, 0.0_f64);
     for (trim, share) in boundary.trims.iter().flat_map(|&trim| [0.15, 0.5, 0.8].map(|share| (trim, share))) {
         let uv = face.trim_map.point(model.segment(trim).at(share)).xy();
@@ -33,7 +35,10 @@ fn discord(model: &Model, face: &Face, boundary: &Loop, tolerance: Length) -> Op
 pub fn warning(model: &Model, tolerance: Length) -> Option<String> {
     let loops = model.faces.values().flat_map(|face| face.loops.iter().map(move |boundary| (face, boundary)));
     let doubled = loops.filter(|(_, boundary)| !boundary.trims.is_empty());
-    let discords = doubled.filter_map(|(face, boundary)| Some((face.entity, discord(model, face, boundary, tolerance)?)));
+    let discords = doubled
+        .filter_map(|(face, boundary)| Some((face.entity, discord(model, face, boundary, tolerance)?)));
     let (face, apart) = discords.max_by(|a, b| a.1.total_cmp(&b.1))?;
-    Some(format!("face {face} has two boundaries, in space and among its parameters, {apart:.2e} mm apart: the tolerance holds to one of them"))
+    Some(format!(
+        "face {face} has two boundaries, in space and among its parameters, {apart:.2e} mm apart: the tolerance holds to one of them"
+    ))
 }
