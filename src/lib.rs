@@ -36,5 +36,6 @@ pub mod pack;
 pub mod pipeline;
 pub mod verify;
 pub mod watermark;
+mod words;
 
 pub use length::{Length, LengthError};

@@ -12,6 +12,7 @@ use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::{ArgGroup, Args, Parser, Subcommand};
 
 use super::escrow::Escrow;
+use super::shaping::{DeformArguments, FitArguments};
 
 const AFTER_HELP: &str = "\
 An input is a file, a folder, a glob, or - for standard input. gzip, zip and .bpz are opened.
@@ -45,6 +46,21 @@ pub struct Files {
     /// A file, or - for standard output. A folder, if there are several inputs
     #[arg(long, short)]
     output: PathBuf,
+}
+
+impl Files {
+    /// By `--to`, or by the output's ending.
+    fn format(&self, to: Option<&str>, known: &[&str]) -> Result<OutputFormat, ConfigError> {
+        let format = match (to.and_then(OutputFormat::named), OutputFormat::of(&self.output)) {
+            (Some(named), Some(ending)) if named != ending => {
+                Err("its ending and --to name different formats".into())
+            }
+            (named, ending) => {
+                named.or(ending).ok_or(format!("end it in one of {}, or give --to", known.join(", ")))
+            }
+        };
+        format.map_err(|cause| ConfigError(format!("{}: {cause}", self.output.display())))
+    }
 }
 
 #[derive(Args)]
@@ -235,6 +251,20 @@ pub enum Command {
         #[command(flatten)]
         options: VerifyArguments,
     },
+    /// Pull a point of a face to a goal, straight or along a path
+    Deform {
+        #[command(flatten)]
+        files: Files,
+        #[command(flatten)]
+        options: Box<DeformArguments>,
+    },
+    /// Fit one trimmed surface to a scan: PLY, OBJ, STL, OFF, or rows of x, y and z
+    Fit {
+        #[command(flatten)]
+        files: Files,
+        #[command(flatten)]
+        options: FitArguments,
+    },
     /// Keep originals and releases in a signed store
     #[command(subcommand)]
     Escrow(Escrow),
@@ -260,18 +290,7 @@ impl Command {
                 (inputs, Stage { action: Action::Info { measure }, output: None })
             }
             Self::Convert { files, to, solids, tolerance } => {
-                let (named, ending) =
-                    (to.as_deref().and_then(OutputFormat::named), OutputFormat::of(&files.output));
-                let format = match (named, ending) {
-                    (Some(named), Some(ending)) if named != ending => {
-                        Err("its ending and --to name different formats".into())
-                    }
-                    _ => named
-                        .or(ending)
-                        .ok_or(format!("end it in one of {}, or give --to", OutputFormat::NAMES.join(", "))),
-                };
-                let format =
-                    format.map_err(|cause| ConfigError(format!("{}: {cause}", files.output.display())))?;
+                let format = files.format(to.as_deref(), &OutputFormat::NAMES)?;
                 writing(Action::Convert { format, solids, tolerance }, files)
             }
             Self::View { files, tolerance, colour_by: Some(what), pack_tolerance } => {
@@ -288,6 +307,15 @@ impl Command {
             Self::Pack { files, lossy, .. } => writing(lossy.action(), files),
             Self::Unpack { files, only } => writing(Action::Unpack { only }, files),
             Self::Stamp { files, options } => writing(options.action(), files),
+            Self::Deform { files, options } => writing(options.action()?, files),
+            Self::Fit { files, options } => {
+                let format = files.format(options.to.as_deref(), &OutputFormat::CAD_NAMES)?;
+                return Ok(Some(Pipeline {
+                    inputs: files.inputs,
+                    stages: options.stages(format, files.output),
+                    report: None,
+                }));
+            }
             Self::Verify { inputs, options } => (inputs, options.stage()),
             Self::Escrow(Escrow::Add { inputs, store, key }) => {
                 let action = Action::Deposit { escrow: store.escrow, key, create_key: false };

@@ -4,6 +4,7 @@ mod arguments;
 mod escrow;
 mod logging;
 mod printing;
+mod shaping;
 
 use std::io::{self, Write};
 use std::path::PathBuf;

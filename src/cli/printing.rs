@@ -61,7 +61,7 @@ fn unit(key: &str) -> &'static str {
         "area" => " mm²",
         "volume" => " mm³",
         "box" | "length" | "centroid" | "resolution" | "max_deviation" | "max_gap" | "tolerance"
-        | "worst_point" | "moved_at_most" => " mm",
+        | "worst_point" | "moved_at_most" | "rms" | "max_miss" => " mm",
         "capacity" => " bytes",
         "max_angle" => " degrees",
         _ => "",

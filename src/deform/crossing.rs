@@ -96,7 +96,7 @@ pub fn with_faces(solved: &Solved, faces: &[&Region]) -> Option<(usize, Vec3)> {
     let crossed = |[a, b]: [usize; 2]| {
         let (middle, reach) = ((after[a] + after[b]) / 2.0, (after[a] - after[b]).norm() / 2.0);
         let is_away = |at: usize| (after[at] - before[at]).norm() > 1e-3 * reach;
-        locator.point_within(middle, reach).filter(|_| is_away(a) && is_away(b))?;
+        locator.closest_within(middle, reach, Effort::PLAIN, None).filter(|_| is_away(a) && is_away(b))?;
         let (face, foot) = locator.closest(middle, Effort::PLAIN, None)?;
         let (point, normal) = (faces[face].chart.point(foot.uv), faces[face].chart.normal(foot.uv));
         let [from, to] = [a, b].map(|at| normal.dot(&(after[at] - point)));

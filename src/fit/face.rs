@@ -67,8 +67,11 @@ pub fn distances(surface: &NurbsSurface, region: &Region, samples: &[Sample]) ->
     (samples.iter().map(distance).collect(), outside)
 }
 
-/// How far the surface bulges from the middle of a triangle, where that is more than the triangle and `least` are long.
+/// How far the surface is from the scan over the middle of a triangle, where that is more than the triangle and `least` are long.
 pub fn bulge(surface: &NurbsSurface, patch: &Patch, least: f64) -> Option<f64> {
+    let scan = std::cell::LazyCell::new(|| {
+        rstar::RTree::bulk_load(patch.mesh.points.iter().map(|&point| <[f64; 3]>::from(point)).collect())
+    });
     let bulges = patch.mesh.triangles[..patch.scanned_triangles].iter().filter_map(|&triangle| {
         let uv = triangle.iter().map(|&corner| patch.uvs[corner as usize]).sum::<Uv>() / 3.0;
         let middle =
@@ -77,7 +80,11 @@ pub fn bulge(surface: &NurbsSurface, patch: &Patch, least: f64) -> Option<f64> {
             .into_iter()
             .map(|side| patch.mesh.length(side))
             .fold(least, f64::max);
-        Some((surface.jet::<0>(uv).point - middle).norm()).filter(|&off| off > size)
+        let point = surface.jet::<0>(uv).point;
+        // Parameter correction slides the samples along the surface, which is no bulge.
+        ((point - middle).norm() > size).then_some(())?;
+        Some((crate::geometry::Vec3::from(*scan.nearest_neighbor(point.into())?) - point).norm())
+            .filter(|&off| off > size)
     });
     bulges.reduce(f64::max)
 }

@@ -23,6 +23,7 @@ mod mend;
 mod mesh;
 mod net;
 mod outline;
+mod page;
 mod patch;
 mod refine;
 mod smooth;
@@ -83,11 +84,24 @@ impl Options {
     pub fn new(tolerance: Option<Length>) -> Self {
         Self { tolerance, method: Method::default(), fill_holes: false, corners: Vec::new(), unit: 1.0 }
     }
+
+    /// The error names what is out of range.
+    pub fn check(&self) -> Result<(), &'static str> {
+        if !(1e-9..=1e9).contains(&self.unit) {
+            Err("`unit` is the length of one unit of the scan, such as 1m or 1in")
+        } else if !self.corners.iter().flatten().all(|coordinate| coordinate.is_finite()) {
+            Err("a corner's coordinates must be finite")
+        } else {
+            Ok(())
+        }
+    }
 }
 
 #[derive(Debug, thiserror::Error)]
 #[non_exhaustive]
 pub enum Error {
+    #[error("{0}")]
+    Options(&'static str),
     #[error("{0}")]
     Scan(#[from] brepress_scan::Error),
     #[error("it has {0} different points, and a surface needs 16")]
@@ -144,6 +158,7 @@ pub struct Fitted {
 
 /// `scan` is a PLY, OBJ, STL or OFF file, or a table of points.
 pub fn fit(scan: &[u8], options: &Options) -> Result<Fitted, Error> {
+    options.check().map_err(Error::Options)?;
     let mut scan = brepress_scan::read(scan)?;
     let mut warnings = std::mem::take(&mut scan.warnings);
     let mut patch = Patch::new(&scan, options, &mut warnings)?;

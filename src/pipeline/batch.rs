@@ -205,6 +205,7 @@ impl Batch<'_> {
             _ if !input.found => None,
             _ if Key::is_key_file(bytes) => Some("it is a secret key"),
             Action::Unpack { .. } => (!is_named_packed).then_some("its name does not end in .bpz"),
+            Action::Fit { .. } => (!wrappers::is_scan(&input.name)).then_some("its ending is not a scan's"),
             Action::Pack { .. } if is_named_packed => Some("it is packed already"),
             _ => (!only_packs && !wrappers::is_part(&input.name, bytes)).then_some("it is not a CAD file"),
         }
@@ -219,7 +220,7 @@ impl Batch<'_> {
     ) -> Option<String> {
         self.pipeline.report.as_ref().filter(|_| self.pipeline.archive().is_none())?;
         let mut hasher = blake3::Hasher::new();
-        for (index, Ready { stage, key, .. }) in self.stages.iter().enumerate() {
+        for (index, Ready { stage, key, constraints, .. }) in self.stages.iter().enumerate() {
             // A store that an earlier stage writes to is asked for that stage's entry.
             let is_own = |escrow| self.stages[..index].iter().any(|before| before.writes_to(escrow));
             if let Action::Verify(Verifying { original, escrow, .. }) = &stage.action
@@ -227,6 +228,7 @@ impl Batch<'_> {
             {
                 return None;
             }
+            hasher.update(format!("{constraints:?}").as_bytes());
             hasher.update(
                 &key.as_ref().map(|key| key.derive("brepress 2026 run fingerprint")).unwrap_or_default(),
             );

@@ -8,14 +8,17 @@ use toml::de::DeTable;
 
 use super::table::{Source, Table};
 use super::{
-    Action, ConfigError, Message, Output, OutputFormat, Pipeline, Stage, Stamping, Verifying, order,
+    Action, ConfigError, Deforming, Message, Output, OutputFormat, Pipeline, Pull, Stage, Stamping,
+    Verifying, order,
 };
 use crate::pack::{Colouring, Lossy};
 use crate::watermark::Method;
+use crate::{Length, fit};
 
 const MOST_BYTES: u64 = 1 << 20;
-const KINDS: [&str; 9] =
-    ["info", "convert", "view", "deposit", "stamp", "release", "pack", "unpack", "verify"];
+const KINDS: [&str; 11] =
+    ["info", "convert", "view", "deposit", "stamp", "release", "pack", "unpack", "verify", "deform", "fit"];
+const PULL_KEYS: [&str; 9] = ["at", "face", "uv", "to", "via", "path", "radius", "gaussian", "zone"];
 
 impl Pipeline {
     /// Reads a pipeline.toml. Its paths are relative to its folder.
@@ -37,7 +40,11 @@ impl Pipeline {
         for table in top.tables("stage")? {
             let stage = stage(&table)?;
             order::check(&pipeline.stages, &stage).map_err(|cause| table.error("kind", cause))?;
+            let map = table.path("report")?.filter(|_| matches!(stage.action, Action::Fit { .. }));
             pipeline.stages.push(stage);
+            pipeline.stages.extend(
+                map.map(|folder| Stage { action: Action::ViewFit, output: Some(Output::Folder(folder)) }),
+            );
         }
         Ok(pipeline)
     }
@@ -77,6 +84,11 @@ fn stage(table: &Table) -> Result<Stage, ConfigError> {
             &["output", "escrow", "key", "create_key", "to", "method", "tolerance", "optional"]
         }
         Some("verify") => &["original", "escrow", "key", "tolerance", "report"],
+        Some("deform") if table.has("constraint") => &["output", "all_instances", "free_edges", "constraint"],
+        Some("deform") => {
+            &[&["output", "all_instances", "free_edges", "constraint"], &PULL_KEYS[..]].concat()
+        }
+        Some("fit") => &["output", "to", "tolerance", "method", "unit", "corners", "fill_holes", "report"],
         Some(_) => &["output"],
         None => {
             return Err(
@@ -123,6 +135,8 @@ fn stage(table: &Table) -> Result<Stage, ConfigError> {
             Action::Convert { format, solids, tolerance }
         }
         Some("pack") => Action::Pack { lossy: lossy(table)?, key: table.path("key")? },
+        Some("deform") => Action::Deform(deforming(table)?),
+        Some("fit") => fitting(table)?,
         Some("unpack") => Action::Unpack { only: Vec::new() },
         _ => Action::Verify(Verifying {
             original: table.path("original")?,
@@ -135,7 +149,8 @@ fn stage(table: &Table) -> Result<Stage, ConfigError> {
         (Some(_), Some(_)) => return Err(table.error("archive", "give `output` or `archive`, not both")),
         (folder, archive) => folder.map(Output::Folder).or(archive.map(Output::Archive)),
     };
-    Ok(Stage { action, output: output.or(table.path("report")?.map(Output::Pages)) })
+    let pages = table.path("report")?.filter(|_| kind == Some("verify"));
+    Ok(Stage { action, output: output.or(pages.map(Output::Pages)) })
 }
 
 /// `message` was read from `key`.
@@ -172,4 +187,45 @@ fn lossy(table: &Table) -> Result<Option<Lossy>, ConfigError> {
     }
     options.check().map_err(|cause| table.error("angle", cause))?;
     Ok(Some(options))
+}
+
+fn deforming(table: &Table) -> Result<Deforming, ConfigError> {
+    let listed = |own: &Table| own.allow(&PULL_KEYS).and_then(|()| pull(own));
+    let pulls = match table.has("constraint") {
+        true => table.tables("constraint")?.iter().map(listed).collect::<Result<_, _>>()?,
+        false => vec![pull(table)?],
+    };
+    Ok(Deforming {
+        pulls,
+        all_instances: table.flag("all_instances")?,
+        free_edges: table.flag("free_edges")?,
+    })
+}
+
+fn pull(table: &Table) -> Result<Pull, ConfigError> {
+    let pull = Pull {
+        at: table.point("at")?,
+        face: table.text("face")?.map(Into::into),
+        uv: table.point("uv")?,
+        to: table.point("to")?,
+        via: table.points("via")?,
+        path: table.path("path")?,
+        radius: table.length("radius")?,
+        gaussian: table.length("gaussian")?,
+        zone: table.points("zone")?,
+    };
+    pull.constraint().map_err(|cause| table.error("path", cause))?;
+    Ok(pull)
+}
+
+fn fitting(table: &Table) -> Result<Action, ConfigError> {
+    let mut options = fit::Options::new(table.length("tolerance")?);
+    let method = table.choice("method", &["global", "blend"])?;
+    options.method = method.and_then(|name| name.parse().ok()).unwrap_or_default();
+    options.corners = table.points("corners")?.into_iter().map(Into::into).collect();
+    options.fill_holes = table.flag("fill_holes")?;
+    options.unit = table.length("unit")?.map_or(1.0, |unit: Length| unit.of(0.0));
+    options.check().map_err(|cause| table.error("unit", cause))?;
+    let format = table.choice("to", &OutputFormat::CAD_NAMES)?.and_then(OutputFormat::named);
+    Ok(Action::Fit { options, format: format.unwrap_or(OutputFormat::Step) })
 }

@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 
 use super::wrappers::{has_ending, without_ending};
 use crate::Length;
-use crate::exchange::{DEFAULT_CHORD, Target};
+use crate::exchange::{DEFAULT_CHORD, Format, Target};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
@@ -21,6 +21,8 @@ pub enum OutputFormat {
 impl OutputFormat {
     /// The names and endings of those that `convert` takes.
     pub const NAMES: [&str; 7] = ["igs", "iges", "step", "stp", "stpz", "glb", "stl"];
+    /// Those of them that are no meshes.
+    pub const CAD_NAMES: [&str; 5] = ["igs", "iges", "step", "stp", "stpz"];
 
     pub fn named(name: &str) -> Option<Self> {
         Some(match name.to_lowercase().as_str() {
@@ -40,7 +42,20 @@ impl OutputFormat {
 
     /// Whether later stages can read it.
     pub(super) fn is_exact(self) -> bool {
-        matches!(self, Self::Iges | Self::Step | Self::StepZ)
+        self.cad().is_some()
+    }
+
+    pub(super) fn cad(self) -> Option<Format> {
+        match self {
+            Self::Iges => Some(Format::Iges),
+            Self::Step | Self::StepZ => Some(Format::Step),
+            Self::Glb | Self::Stl | Self::Html => None,
+        }
+    }
+
+    /// The name whose ending says how a new file is wrapped.
+    pub(super) fn wrapper(self, destination: Option<&Path>) -> &Path {
+        if self == Self::StepZ { Path::new("part.stpZ") } else { destination.unwrap_or(Path::new("")) }
     }
 
     pub(super) fn rename(self, name: PathBuf) -> PathBuf {

@@ -12,6 +12,7 @@ mod order;
 mod outputs;
 mod pages;
 mod prepare;
+mod pulls;
 mod report;
 mod stores;
 mod table;
@@ -22,6 +23,7 @@ use std::path::{Path, PathBuf};
 pub use batch::{Batch, Progress};
 pub use formats::OutputFormat;
 pub use keys::create_key;
+pub use pulls::{Deforming, Pull};
 pub use report::{Outcome, StageResult, Status, Written};
 pub use stores::retrieve;
 
@@ -115,6 +117,14 @@ pub enum Action {
         only: Vec<String>,
     },
     Verify(Verifying),
+    Deform(Deforming),
+    /// From a scan to IGES or STEP.
+    Fit {
+        options: crate::fit::Options,
+        format: OutputFormat,
+    },
+    /// The deviation map of the fit before it.
+    ViewFit,
 }
 
 #[derive(Clone, Debug, Default)]
@@ -170,6 +180,9 @@ impl Action {
             Self::Pack { .. } => "pack",
             Self::Unpack { .. } => "unpack",
             Self::Verify { .. } => "verify",
+            Self::Deform(_) => "deform",
+            Self::Fit { .. } => "fit",
+            Self::ViewFit => "view",
         }
     }
 

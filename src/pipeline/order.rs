@@ -15,6 +15,12 @@ pub(super) fn check(earlier: &[Stage], Stage { action: next, output }: &Stage) -
         (_, next) if is_archived && next.changes_bytes() => {
             Err("only info, view, verify and meshes can follow an archive".into())
         }
+        (_, Action::Fit { .. }) if !earlier.is_empty() => {
+            Err("`fit` takes scans, so it must be the first stage".into())
+        }
+        (_, Action::ViewFit) if !matches!(actions().next_back(), Some(Action::Fit { .. })) => {
+            Err("a deviation map must follow its fit".into())
+        }
         (Some(Action::Pack { .. }), Action::Pack { .. }) => Err("the parts are packed already".into()),
         (Some(last), Action::Unpack { .. }) if !matches!(last, Action::Pack { .. }) => {
             Err("nothing is packed here: put a pack stage before it".into())
@@ -37,6 +43,7 @@ pub(super) fn check(earlier: &[Stage], Stage { action: next, output }: &Stage) -
 
 fn outlives(stamp: &Stamping, next: &Action) -> Result<(), String> {
     match (stamp.method, next) {
+        (_, Action::Deform(_)) => Err("deforming may lose the stamp: deform first, then stamp".into()),
         (Method::Dct, Action::Convert { .. }) | (Method::Insert, Action::Pack { .. }) => Ok(()),
         (_, Action::Convert { format, .. }) if format.is_exact() => {
             Err("converting may lose the stamp: convert first, then stamp".into())

@@ -8,7 +8,7 @@ use tempfile::NamedTempFile;
 
 use super::inputs::{Input, is_standard_stream};
 use super::report::hash_of;
-use super::wrappers::without_ending;
+use super::wrappers::{SCAN_ENDINGS, without_ending};
 use super::{Action, Output, Stage, Written, pages};
 use crate::escrow::Store;
 
@@ -38,19 +38,28 @@ impl Action {
     pub(super) fn changes_bytes(&self) -> bool {
         match self {
             Self::Convert { format, .. } => format.is_exact(),
-            Self::Stamp(_) | Self::Pack { .. } | Self::Unpack { .. } => true,
-            Self::Info { .. } | Self::Deposit { .. } | Self::ViewPacked { .. } | Self::Verify(_) => false,
+            Self::Stamp(_) | Self::Pack { .. } | Self::Unpack { .. } | Self::Deform(_) | Self::Fit { .. } => {
+                true
+            }
+            Self::Info { .. }
+            | Self::Deposit { .. }
+            | Self::ViewPacked { .. }
+            | Self::ViewFit
+            | Self::Verify(_) => false,
         }
     }
 
     /// The name of a file after this stage.
     pub(super) fn rename(&self, name: PathBuf) -> PathBuf {
         match self {
-            Self::ViewPacked { .. } => super::OutputFormat::Html.rename(name),
+            Self::ViewPacked { .. } | Self::ViewFit => super::OutputFormat::Html.rename(name),
+            Self::Fit { format, .. } => {
+                format.rename(without_ending(without_ending(name, &["gz"]), &SCAN_ENDINGS))
+            }
             Self::Pack { .. } => name.with_added_extension("bpz"),
             Self::Convert { format, .. } => format.rename(name),
             Self::Unpack { .. } => without_ending(name, &["bpz"]),
-            Self::Stamp { .. } => without_ending(without_ending(name, &["bpz"]), &["zip"]),
+            Self::Stamp(_) | Self::Deform(_) => without_ending(without_ending(name, &["bpz"]), &["zip"]),
             Self::Verify(_) => name.with_added_extension("html"),
             Self::Info { .. } | Self::Deposit { .. } => name,
         }

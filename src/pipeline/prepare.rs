@@ -19,6 +19,7 @@ pub(super) struct Ready<'a> {
     pub stage: &'a Stage,
     pub key: Option<Key>,
     pub store: Option<Store>,
+    pub constraints: Option<crate::deform::Options>,
 }
 
 impl<'a> Ready<'a> {
@@ -30,7 +31,9 @@ impl<'a> Ready<'a> {
         );
         let key = action.key_file().map(|path| load_key(path, creates)).transpose()?;
         let open = |folder| stores::open(folder, key.as_ref(), !matches!(action, Action::Verify(_)));
-        Ok(Self { stage, store: action.escrow().map(open).transpose()?, key })
+        let constraints =
+            if let Action::Deform(own) = action { Some(own.options().map_err(ConfigError)?) } else { None };
+        Ok(Self { stage, store: action.escrow().map(open).transpose()?, key, constraints })
     }
 
     pub fn writes_to(&self, store: &Path) -> bool {
@@ -73,6 +76,10 @@ impl Action {
             Self::Pack { lossy: Some(options), .. } | Self::ViewPacked { packing: options, .. } => {
                 Ok(options.check()?)
             }
+            Self::Fit { format, .. } if !format.is_exact() => {
+                Err("a fitted surface is written as IGES or STEP".into())
+            }
+            Self::Fit { options, .. } => Ok(options.check()?),
             _ => Ok(()),
         }
     }
@@ -145,6 +152,13 @@ impl Pipeline {
         for stage in &self.stages {
             if let Some(key) = stage.action.key_file() {
                 claims.protect(key, "a key");
+            }
+            if let Action::Deform(options) = &stage.action {
+                options
+                    .pulls
+                    .iter()
+                    .flat_map(|pull| &pull.path)
+                    .for_each(|path| claims.protect(path, "a path"));
             }
             stage.action.escrow().inspect(|store| claims.protect_store(store));
             if let Action::Verify(Verifying { original: Some(place), .. }) = &stage.action {

@@ -41,6 +41,18 @@ fn suggestion(word: &str, known: &[&str]) -> String {
     }
 }
 
+fn number(value: &DeValue) -> Option<f64> {
+    match value {
+        DeValue::Float(number) => number.as_str().parse().ok(),
+        DeValue::Integer(number) if number.radix() == 10 => number.as_str().parse().ok(),
+        _ => None,
+    }
+}
+
+fn point<const N: usize>(value: &DeValue) -> Option<[f64; N]> {
+    value.as_array()?.iter().map(|item| number(item.get_ref())).collect::<Option<Vec<_>>>()?.try_into().ok()
+}
+
 impl<'a> Table<'a> {
     pub fn allow(&self, keys: &[&str]) -> Result<(), ConfigError> {
         let unknown = self
@@ -95,11 +107,16 @@ impl<'a> Table<'a> {
     }
 
     pub fn number(&self, key: &str) -> Result<Option<f64>, ConfigError> {
-        self.typed(key, "a number, without quotes", |value| match value {
-            DeValue::Float(number) => number.as_str().parse().ok(),
-            DeValue::Integer(number) if number.radix() == 10 => number.as_str().parse().ok(),
-            _ => None,
-        })
+        self.typed(key, "a number, without quotes", number)
+    }
+
+    pub fn point<const N: usize>(&self, key: &str) -> Result<Option<[f64; N]>, ConfigError> {
+        self.typed(key, &format!("a list of {N} numbers"), point)
+    }
+
+    pub fn points(&self, key: &str) -> Result<Vec<[f64; 3]>, ConfigError> {
+        let points = |value: &DeValue| value.as_array()?.iter().map(|item| point(item.get_ref())).collect();
+        Ok(self.typed(key, "a list of points, as in [[1, 2, 3], [4, 5, 6]]", points)?.unwrap_or_default())
     }
 
     pub fn choice(&self, key: &str, known: &[&str]) -> Result<Option<&'a str>, ConfigError> {

@@ -8,6 +8,7 @@ use crate::pack::{self, MAX_BYTES};
 
 const MOST_LAYERS: usize = 4;
 const CAD_ENDINGS: [&str; 7] = ["igs", "iges", "step", "stp", "stpz", "p21", "bpz"];
+pub(super) const SCAN_ENDINGS: [&str; 8] = ["ply", "obj", "stl", "off", "xyz", "asc", "csv", "pts"];
 
 pub(super) fn has_ending(path: &Path, endings: &[&str]) -> bool {
     path.extension().is_some_and(|ending| endings.iter().any(|known| ending.eq_ignore_ascii_case(known)))
@@ -26,6 +27,10 @@ pub(super) fn is_part(name: &Path, bytes: &[u8]) -> bool {
         || pack::is_bpz(bytes)
         || Format::of(bytes).is_some()
         || (is_zip(bytes) && cad_members(bytes).is_ok_and(|members| !members.is_empty()))
+}
+
+pub(super) fn is_scan(name: &Path) -> bool {
+    has_ending(&without_ending(name.into(), &["gz"]), &SCAN_ENDINGS)
 }
 
 fn is_zip(bytes: &[u8]) -> bool {

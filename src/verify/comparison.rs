@@ -5,8 +5,8 @@ use std::fmt;
 use serde::Serialize;
 
 use super::Motion;
-use super::words::place;
 use crate::geometry::{Transform, Vec3};
+use crate::words::place;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, serde::Deserialize)]
 #[serde(rename_all = "kebab-case")]

@@ -10,12 +10,12 @@ use super::moments::Moments;
 use super::shape::{Pair, Shape};
 use super::survey::Survey;
 use super::wireframe::Wireframe;
-use super::words::{counted, figure};
 use super::{Aspect, Change, ChangeKind, Comparison, Error, Motion, OtherChange, Properties, Sides, Verdict};
 use crate::Length;
 use crate::brep::Model;
 use crate::exchange::Extra;
 use crate::geometry::Transform;
+use crate::words::{counted, figure};
 
 /// The default tolerance is at least this share of the original's size.
 const FINEST: f64 = 1e-6;

@@ -33,7 +33,6 @@ mod report;
 mod shape;
 mod survey;
 mod wireframe;
-mod words;
 
 pub use comparison::{Aspect, Change, ChangeKind, Comparison, OtherChange, Properties, Sides, Verdict};
 pub use fingerprint::Fingerprint;

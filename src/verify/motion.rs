@@ -3,8 +3,8 @@ use std::fmt;
 use nalgebra::Matrix3;
 
 use super::moments::principal;
-use super::words::{decimal, figure, vector};
 use crate::geometry::{Transform, Vec3};
+use crate::words::{decimal, figure, vector};
 
 /// How a received part stands to its original. It prints in words.
 ///

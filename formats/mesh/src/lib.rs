@@ -34,7 +34,9 @@ mod vector;
 
 pub use error::Error;
 pub use glb::glb;
-pub use html::{MAX_VIEWER_BYTES, Page, THEME, VIEWER_SCRIPT, escape, html, viewer_data, warnings_section};
+pub use html::{
+    MAX_VIEWER_BYTES, Page, THEME, VIEWER_SCRIPT, escape, facts_section, html, viewer_data, warnings_section,
+};
 pub use placement::MAX_MAGNITUDE;
 pub use scene::{Node, Patch, Scene, Shape, Wire};
 pub use stl::{MAX_STL_TRIANGLES, stl};

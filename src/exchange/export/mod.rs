@@ -1,10 +1,12 @@
 //! New files from a model. They hold its shapes, structure, names and colours, and none of its file's extras.
 
+mod bands;
 mod iges;
 mod plain;
 mod scene;
 mod step;
 
+pub(crate) use bands::{Scale, Vertex};
 pub(super) use iges::grafted_face;
 pub(crate) use iges::own_seams;
 

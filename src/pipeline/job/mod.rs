@@ -2,6 +2,7 @@
 
 mod escrow;
 mod packing;
+mod shaping;
 mod stamping;
 mod verifying;
 
@@ -42,6 +43,7 @@ pub(super) struct Job<'a> {
     /// What the last stage made, if that is not for later stages.
     aside: Option<Vec<u8>>,
     has_read: bool,
+    fitted: Option<crate::fit::Fitted>,
     /// The tolerances of the stages so far that changed the shape. Their sum is the default for verifying.
     loosened: Vec<Length>,
 }
@@ -87,6 +89,7 @@ impl<'a> Job<'a> {
             releases: Vec::new(),
             aside: None,
             has_read: false,
+            fitted: None,
             loosened: Vec::new(),
         };
         let (mut pending, mut content) = (Vec::new(), None);
@@ -134,10 +137,19 @@ impl<'a> Job<'a> {
         Ok(content)
     }
 
-    fn stage(&mut self, Ready { stage, key, store }: &'a Ready, place: Place) -> Result<Figures, String> {
+    fn stage(
+        &mut self,
+        Ready { stage, key, store, constraints }: &'a Ready,
+        place: Place,
+    ) -> Result<Figures, String> {
         let (key, store, destination) = (key.as_ref(), store.as_ref(), place.destination);
         match &stage.action {
             Action::Info { measure } => self.info(*measure, place.is_last),
+            Action::Deform(_) => {
+                self.deform(constraints.as_ref().ok_or("no constraint was given")?, destination)
+            }
+            Action::Fit { options, format } => self.fit(options, *format, destination),
+            Action::ViewFit => self.view_fit(),
             Action::Deposit { .. } => self.deposit(store.ok_or("no store was given")?),
             Action::Stamp(options) => self.stamp(options, key.ok_or("no key was given")?, store, destination),
             Action::Convert { format, solids, tolerance } => {
@@ -210,12 +222,7 @@ impl<'a> Job<'a> {
         let bytes = if format.is_exact() { std::mem::take(&mut self.bytes) } else { self.bytes.clone() };
         let mut exported = self.read(bytes)?.export(format.target(solids, tolerance)?).map_err(text)?;
         self.warn(std::mem::take(&mut exported.warnings).into_iter());
-        let name = if format == OutputFormat::StepZ {
-            Path::new("part.stpZ")
-        } else {
-            destination.unwrap_or(Path::new(""))
-        };
-        let bytes = wrap_for(name, std::mem::take(&mut exported.bytes))?;
+        let bytes = wrap_for(format.wrapper(destination), std::mem::take(&mut exported.bytes))?;
         if format.is_exact() {
             self.require_marks(&bytes, |_| true)?;
             self.bytes = bytes

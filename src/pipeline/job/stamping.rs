@@ -39,6 +39,7 @@ impl<'a> Job<'a> {
         let bytes = unwrap(std::mem::take(&mut self.bytes))?;
         let original = store.map(|store| (store, bytes.clone()));
         let mut file = self.read(bytes)?;
+        self.warn_of_ending(file.header().format, destination);
         let message = match (message, original) {
             (Message::Text(text), _) => text.clone(),
             (Message::Release { to, .. }, Some((store, bytes))) => {

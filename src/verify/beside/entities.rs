@@ -5,8 +5,8 @@ use std::collections::{BTreeMap, BTreeSet, HashMap, VecDeque};
 use crate::brep::Entity;
 use crate::exchange::{CadFile, Extra, Format};
 use crate::verify::shape::{Pair, Shape};
-use crate::verify::words::{counted, listed};
 use crate::verify::{Aspect, OtherChange};
+use crate::words::{counted, listed};
 
 /// More changed entities of one type than this are counted, not quoted.
 const QUOTED: usize = 4;

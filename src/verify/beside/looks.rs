@@ -6,8 +6,8 @@ use std::sync::Arc;
 use crate::brep::{Model, Style};
 use crate::geometry::Vec3;
 use crate::verify::shape::{Look, Pair, Shape};
-use crate::verify::words::{counted, listed};
 use crate::verify::{Aspect, OtherChange};
+use crate::words::{counted, listed};
 
 /// Of the elements at one point, where parts touch or are doubled.
 const MOST_COINCIDENT: usize = 16;

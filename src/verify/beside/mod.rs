@@ -8,9 +8,9 @@ use std::collections::BTreeMap;
 pub(super) use entities::{attachments, entities};
 pub(super) use looks::{Renames, looks, names};
 
-use super::words::counted;
 use super::{Aspect, OtherChange};
 use crate::brep::Model;
+use crate::words::counted;
 
 /// For each aspect.
 const MOST_LISTED: usize = 25;

@@ -17,10 +17,10 @@ use wording::{Wording, noun, tally};
 use super::form::{Form, Kind};
 use super::shape::{Pair, Shape};
 use super::survey::{Deviation, Rim, Survey};
-use super::words::counted;
 use super::{Change, ChangeKind, Sides};
 use crate::brep::Effort;
 use crate::geometry::{Bounds, Vec3, unit};
+use crate::words::counted;
 
 const MOST_CHANGES: usize = 200;
 const MOST_ENTITIES: usize = 8;

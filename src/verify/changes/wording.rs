@@ -7,7 +7,7 @@ use super::pairing::is_congruent;
 use crate::geometry::Vec3;
 use crate::verify::ChangeKind;
 use crate::verify::form::Kind;
-use crate::verify::words::{counted, decimal, figure, listed, places_for, vector};
+use crate::words::{counted, decimal, figure, listed, places_for, vector};
 
 pub(super) fn noun(kind: Kind) -> &'static str {
     match kind {

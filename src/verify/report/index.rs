@@ -4,8 +4,8 @@ use brepress_mesh::{THEME, escape};
 
 use super::VERDICT_STYLE;
 use super::panel::badge;
-use crate::verify::words::{counted, figure};
 use crate::verify::{Comparison, Verdict};
+use crate::words::{counted, figure};
 
 /// One file of a batch.
 #[derive(Clone, Debug, Default, PartialEq, serde::Serialize, serde::Deserialize)]

@@ -4,8 +4,8 @@ use std::collections::{BinaryHeap, HashMap};
 
 use brepress_mesh::{Node, Patch, Scene, Shape as Drawn, Wire};
 
-use super::bands::{Scale, Vertex};
 use crate::brep::{Effort, FaceMesh, Fineness, Mesh, Model, Region};
+use crate::exchange::{Scale, Vertex};
 use crate::geometry::{Transform, Vec3, unit};
 use crate::verify::bodies::Bodies;
 use crate::verify::comparison::Overlay;

@@ -1,16 +1,15 @@
 //! A comparison as one page that works offline, and the index of a batch.
 
-mod bands;
 mod index;
 mod map;
 mod panel;
 
-use bands::Scale;
 use brepress_mesh::Page;
 pub use index::{IndexEntry, index_page};
 
 use super::{Comparison, Verdict};
 use crate::brep::Model;
+use crate::exchange::Scale;
 
 const VERDICT_STYLE: &str = include_str!("verdicts.css");
 
@@ -57,7 +56,7 @@ pub fn report_page(
             title: &format!("{}: {}", comparison.verdict, received.name),
             panel: &panel::panel(comparison, [received, original], provenance, warnings),
             overlay: &panel::legend(comparison, &scale),
-            style: &[VERDICT_STYLE, include_str!("report.css")].concat(),
+            style: &[VERDICT_STYLE, Scale::STYLE, include_str!("report.css")].concat(),
             scenes,
         };
         page.to_bytes()

@@ -2,11 +2,11 @@
 
 use brepress_mesh::{escape, warnings_section};
 
-use super::bands::Scale;
 use super::{Provenance, Subject};
+use crate::exchange::Scale;
 use crate::geometry::Vec3;
-use crate::verify::words::{counted, decimal, figure, place};
 use crate::verify::{Change, ChangeKind, Comparison, OtherChange, Properties, Sides, Verdict};
+use crate::words::{counted, decimal, figure, place};
 
 /// More would hide the part.
 const MOST_PINS: usize = 30;
@@ -175,20 +175,9 @@ pub(super) fn legend(comparison: &Comparison, scale: &Scale) -> String {
     if comparison.overlay.is_none() || comparison.verdict == Verdict::Identical {
         return String::new();
     }
-    // Enough digits to tell the steps apart, where the deviation is barely over the tolerance.
-    let apart = |digits: &usize| {
-        scale.levels.windows(2).all(|ends| figure(ends[0], *digits) != figure(ends[1], *digits))
-    };
-    let digits = (3..9).find(apart).unwrap_or(9);
-    let step = |band: usize| {
-        let (level, colour) = (figure(scale.levels[band], digits), Scale::css(band));
-        let within = if band == 0 { ", the tolerance" } else { "" };
-        format!("<li><i style=\"background:{colour}\"></i>up to {level}{within}</li>")
-    };
-    let steps: String = (0..scale.levels.len()).rev().map(step).collect();
     let undone = match comparison.motion.filter(|motion| !motion.is_rigid()) {
         Some(_) => "<small>with the mirroring or scaling undone</small>",
         None => "",
     };
-    format!("<div id=\"scale\"><b>Distance to the other part, mm</b>{undone}<ul>{steps}</ul></div>")
+    scale.legend(&format!("<b>Distance to the other part, mm</b>{undone}"))
 }

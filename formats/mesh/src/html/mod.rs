@@ -84,7 +84,8 @@ fn fill(template: &str, values: &[(&str, &str)]) -> String {
     Vec::from_iter(parts).concat()
 }
 
-fn facts_section(facts: &[(String, String)]) -> String {
+/// A list of labels and values for a panel, or nothing if there are none.
+pub fn facts_section(facts: &[(String, String)]) -> String {
     if facts.is_empty() {
         return String::new();
     }

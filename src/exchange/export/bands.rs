@@ -3,19 +3,20 @@
 use brepress_mesh::Patch;
 
 use crate::geometry::Vec3;
+use crate::words::figure;
 
 /// For what is within the tolerance, and then rising. They also darken, so they can be told apart without hue.
 const COLOURS: [[u8; 3]; 6] =
     [[176, 190, 200], [255, 232, 110], [254, 184, 60], [245, 122, 32], [214, 48, 39], [140, 12, 70]];
 
-pub(super) struct Scale {
+pub(crate) struct Scale {
     /// Where each band ends.
     pub levels: Vec<f64>,
 }
 
 /// A point of a face's mesh.
 #[derive(Clone, Copy)]
-pub(super) struct Vertex {
+pub(crate) struct Vertex {
     pub point: Vec3,
     pub normal: Vec3,
     pub deviation: f64,
@@ -32,6 +33,9 @@ impl Vertex {
 }
 
 impl Scale {
+    /// For [`Self::legend`].
+    pub const STYLE: &str = include_str!("bands.css");
+
     pub fn new(tolerance: f64, greatest: f64) -> Self {
         let steps = if greatest > tolerance { COLOURS.len() - 1 } else { 0 };
         let above = (1..=steps).map(|step| tolerance + (greatest - tolerance) * step as f64 / steps as f64);
@@ -46,9 +50,22 @@ impl Scale {
         COLOURS[band].map(|byte| f64::from(byte) / 255.0)
     }
 
-    pub fn css(band: usize) -> String {
-        let [red, green, blue] = COLOURS[band];
-        format!("#{red:02x}{green:02x}{blue:02x}")
+    /// The box that names each colour. `heading` is markup.
+    pub fn legend(&self, heading: &str) -> String {
+        // Enough digits to tell the steps apart, where the deviation is barely over the tolerance.
+        let apart = |digits: &usize| {
+            self.levels.windows(2).all(|ends| figure(ends[0], *digits) != figure(ends[1], *digits))
+        };
+        let digits = (3..9).find(apart).unwrap_or(9);
+        let step = |band: usize| {
+            let (level, [red, green, blue]) = (figure(self.levels[band], digits), COLOURS[band]);
+            let within = if band == 0 { ", the tolerance" } else { "" };
+            format!(
+                "<li><i style=\"background:#{red:02x}{green:02x}{blue:02x}\"></i>up to {level}{within}</li>"
+            )
+        };
+        let steps: String = (0..self.levels.len()).rev().map(step).collect();
+        format!("<div id=\"scale\">{heading}<ul>{steps}</ul></div>")
     }
 
     /// An empty patch for each band.

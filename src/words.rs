@@ -3,7 +3,7 @@
 use crate::geometry::Vec3;
 
 /// To `places` decimals, less the zeros at the end but one.
-pub(super) fn decimal(value: f64, places: usize) -> String {
+pub(crate) fn decimal(value: f64, places: usize) -> String {
     let text = format!("{value:.*}", places.max(1));
     match text.trim_end_matches('0') {
         "-0." => "0.0".into(),
@@ -13,7 +13,7 @@ pub(super) fn decimal(value: f64, places: usize) -> String {
 }
 
 /// To `digits` significant digits, or to one decimal if that is more.
-pub(super) fn figure(value: f64, digits: usize) -> String {
+pub(crate) fn figure(value: f64, digits: usize) -> String {
     match value.abs() {
         0.0 => "0.0".into(),
         size if (1e-6..1e15).contains(&size) => {
@@ -23,20 +23,20 @@ pub(super) fn figure(value: f64, digits: usize) -> String {
     }
 }
 
-pub(super) fn vector(vector: Vec3, places: usize) -> String {
+pub(crate) fn vector(vector: Vec3, places: usize) -> String {
     format!("({}, {}, {})", decimal(vector.x, places), decimal(vector.y, places), decimal(vector.z, places))
 }
 
-pub(super) fn place(point: Vec3) -> String {
+pub(crate) fn place(point: Vec3) -> String {
     vector(point, 3)
 }
 
 /// The decimals that tell lengths apart which differ by `tolerance`.
-pub(super) fn places_for(tolerance: f64) -> usize {
+pub(crate) fn places_for(tolerance: f64) -> usize {
     ((-libm::log10(tolerance)).ceil() as usize).clamp(3, 12)
 }
 
-pub(super) fn counted(count: usize, noun: &str) -> String {
+pub(crate) fn counted(count: usize, noun: &str) -> String {
     match (count, noun.strip_suffix('y'), noun) {
         (1, ..) => format!("1 {noun}"),
         (_, Some(stem), _) => format!("{count} {stem}ies"),
@@ -46,7 +46,7 @@ pub(super) fn counted(count: usize, noun: &str) -> String {
 }
 
 /// The first few items, and how many more there are.
-pub(super) fn listed(items: impl ExactSizeIterator<Item = String>, most: usize) -> String {
+pub(crate) fn listed(items: impl ExactSizeIterator<Item = String>, most: usize) -> String {
     let more = items.len().saturating_sub(most);
     let shown = items.take(most).collect::<Vec<_>>().join(", ");
     if more == 0 { shown } else { format!("{shown} and {more} more") }
