@@ -34,6 +34,8 @@ mod length;
 pub mod pack;
 #[cfg(feature = "cli")]
 pub mod pipeline;
+#[cfg(feature = "cli")]
+mod site;
 pub mod verify;
 pub mod watermark;
 mod words;

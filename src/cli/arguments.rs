@@ -265,6 +265,23 @@ pub enum Command {
         #[command(flatten)]
         options: FitArguments,
     },
+    /// Write a static catalogue, whose parts are viewed and unpacked in the browser
+    Site {
+        #[command(flatten)]
+        files: Files,
+        #[command(flatten)]
+        lossy: LossyArguments,
+        /// The heading of its page
+        #[arg(long, default_value = Action::DEFAULT_TITLE)]
+        title: String,
+    },
+    /// Write a pipeline.toml and sample parts to start from
+    Init {
+        #[arg(default_value = ".", value_name = "DIR")]
+        folder: PathBuf,
+    },
+    /// Print the completions for a shell
+    Completions { shell: clap_complete::Shell },
     /// Keep originals and releases in a signed store
     #[command(subcommand)]
     Escrow(Escrow),
@@ -285,7 +302,10 @@ impl Command {
                 output.inspect(|folder| pipeline.redirect(folder));
                 return Ok(Some(pipeline));
             }
-            Self::Keygen { .. } | Self::Escrow(Escrow::Query(_)) => return Ok(None),
+            Self::Keygen { .. }
+            | Self::Init { .. }
+            | Self::Completions { .. }
+            | Self::Escrow(Escrow::Query(_)) => return Ok(None),
             Self::Info { inputs, measure } => {
                 (inputs, Stage { action: Action::Info { measure }, output: None })
             }
@@ -307,6 +327,15 @@ impl Command {
             Self::Pack { files, lossy, .. } => writing(lossy.action(), files),
             Self::Unpack { files, only } => writing(Action::Unpack { only }, files),
             Self::Stamp { files, options } => writing(options.action(), files),
+            Self::Site { files: Files { inputs, output }, lossy, title } => {
+                let pack = lossy.tolerance.is_some().then(|| Stage { action: lossy.action(), output: None });
+                let site = Stage { action: Action::Site { title }, output: Some(Output::Folder(output)) };
+                return Ok(Some(Pipeline {
+                    inputs,
+                    stages: pack.into_iter().chain([site]).collect(),
+                    report: None,
+                }));
+            }
             Self::Deform { files, options } => writing(options.action()?, files),
             Self::Fit { files, options } => {
                 let format = files.format(options.to.as_deref(), &OutputFormat::CAD_NAMES)?;

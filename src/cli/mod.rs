@@ -2,6 +2,7 @@
 
 mod arguments;
 mod escrow;
+mod examples;
 mod logging;
 mod printing;
 mod shaping;
@@ -11,17 +12,22 @@ use std::path::PathBuf;
 use std::process::ExitCode;
 
 use arguments::{Arguments, Command};
-use brepress::pipeline::{Action, ConfigError, Outcome, Output, Pipeline, Status, create_key};
-use clap::Parser;
+use brepress::pipeline::{
+    Action, ConfigError, Outcome, Output, Pipeline, Status, create_key, discard_unfinished, init,
+};
+use clap::{CommandFactory, FromArgMatches};
 use escrow::Escrow;
 use indicatif::ProgressBar;
 
 const MISMATCH: u8 = 1;
 const USAGE: u8 = 2;
 const FAILED: u8 = 3;
+/// What a shell reports of a command that Ctrl-C ended.
+const INTERRUPTED: i32 = 130;
 
 pub fn main() -> ExitCode {
-    let arguments = Arguments::parse();
+    let matches = examples::with_examples(Arguments::command(), "").get_matches();
+    let arguments = Arguments::from_arg_matches(&matches).unwrap_or_else(|error| error.exit());
     let bar = logging::start(arguments.verbose, arguments.quiet);
     ExitCode::from(execute(arguments, &bar).unwrap_or_else(|error| {
         tracing::error!("{}", printing::plain(&error.to_string()));
@@ -33,14 +39,33 @@ fn execute(
     Arguments { command, json, jobs, verbose, quiet }: Arguments,
     bar: &ProgressBar,
 ) -> Result<u8, ConfigError> {
-    if let Command::Keygen { output } = &command {
-        create_key(output)?;
-        tracing::info!("made the key {}: keep it secret, and back it up", output.display());
-        let result = serde_json::json!({ "file": output.display().to_string(), "status": Status::Done });
-        return Ok(printed(if json { writeln!(io::stdout(), "{result}") } else { Ok(()) }));
-    }
-    if let Command::Escrow(Escrow::Query(query)) = &command {
-        return query.execute(json, quiet);
+    let made = |files: &[PathBuf]| {
+        let result = |file: &PathBuf| serde_json::json!({ "file": file.display().to_string(), "status": Status::Done });
+        Ok(printed(
+            files.iter().filter(|_| json).try_for_each(|file| writeln!(io::stdout(), "{}", result(file))),
+        ))
+    };
+    match &command {
+        Command::Keygen { output } => {
+            create_key(output)?;
+            tracing::info!("made the key {}: keep it secret, and back it up", output.display());
+            return made(std::slice::from_ref(output));
+        }
+        Command::Init { folder } => {
+            let files = init(folder)?;
+            tracing::info!(
+                "made {} and sample parts: `brepress run` in that folder takes them through it",
+                files[0].display()
+            );
+            return made(&files);
+        }
+        Command::Completions { shell } => {
+            let mut script = Vec::new();
+            clap_complete::generate(*shell, &mut Arguments::command(), "brepress", &mut script);
+            return Ok(printed(io::stdout().write_all(&script)));
+        }
+        Command::Escrow(Escrow::Query(query)) => return query.execute(json, quiet),
+        _ => {}
     }
     let is_single = !matches!(command, Command::Run { .. });
     let Some(pipeline) = command.pipeline()? else { return Ok(0) };
@@ -49,6 +74,10 @@ fn execute(
         outputs.any(|output| !matches!(output, Output::Folder(_)) && output.path().as_os_str() == "-");
     if to_stdout && json {
         return Err(shared_output());
+    }
+    if pipeline.stages.iter().any(|stage| stage.output.is_some()) {
+        // Without a handler, an interrupt leaves hidden temporary files, and nothing worse.
+        _ = ctrlc::set_handler(|| discard_unfinished(INTERRUPTED));
     }
     let batch = pipeline.prepare()?;
     if !quiet {

@@ -146,10 +146,11 @@ fn status(outcome: &Outcome) -> &'static str {
 
 /// A row for each input, and the totals.
 pub fn table(out: &mut impl Write, outcomes: &[Outcome]) -> io::Result<()> {
-    const FIGURES: [(&str, &str); 8] = [
+    const FIGURES: [(&str, &str); 9] = [
         ("faces", "faces"),
         ("packed_bytes", "packed"),
         ("ratio", "ratio"),
+        ("rms", "RMS mm"),
         ("message", "stamp"),
         ("original_name", "original"),
         ("recipient", "recipient"),

@@ -52,7 +52,7 @@ impl Shape {
             rays.reverse();
         }
         let angles = angles(&rays);
-        let is_star = angles.iter().all(|angle| (1e-9..3.1415).contains(angle))
+        let is_star = angles.iter().all(|angle| (1e-9..TAU / 2.0 - 1e-4).contains(angle))
             && (angles.iter().sum::<f64>() - TAU).abs() < 1e-6;
         if is_star { Ok(Self::Star(rays)) } else { Err(Error::NotStarShaped) }
     }

@@ -32,6 +32,22 @@ pub(super) fn write(store: &Path, hash: &str, bytes: &[u8]) -> Result<(), Error>
     let path = path(store, hash)?;
     let packed = read(store, hash).is_err().then(|| pack::pack_exact(bytes)).transpose();
     let packed = packed.map_err(|cause| fault(hash, format!("cannot be packed: {cause}")))?;
+    keep(path, packed)
+}
+
+/// From one store to another, without packing it again.
+#[cfg(feature = "cli")]
+pub(super) fn copy(from: &Path, to: &Path, hash: &str) -> Result<(), Error> {
+    let packed =
+        std::fs::read(path(from, hash)?).map_err(|cause| fault(hash, format!("cannot be read: {cause}")))?;
+    brepress_bpz::read(&packed).map_err(|cause| fault(hash, format!("is damaged: {cause}")))?;
+    let path = path(to, hash)?;
+    let is_there = std::fs::read(&path).is_ok_and(|old| old == packed);
+    keep(path, (!is_there).then_some(packed))
+}
+
+/// `packed` is `None` where the file is there already.
+fn keep(path: PathBuf, packed: Option<Vec<u8>>) -> Result<(), Error> {
     // Another writer may have been killed between its rename and this.
     let written = packed.map_or(Ok(()), |packed| replace(&path, &packed));
     let synced = written.and_then(|()| path.ancestors().skip(1).take(3).try_for_each(sync_folder));

@@ -151,6 +151,24 @@ impl Store {
         Ok(entries.swap_remove(1))
     }
 
+    /// Takes over the originals and the releases of a store with the same key, all or none.
+    ///
+    /// Gives each one's entry here, by its number there.
+    #[cfg(feature = "cli")]
+    pub(crate) fn absorb(&self, other: &Self) -> Result<std::collections::BTreeMap<i64, Entry>, Error> {
+        let signer = signer(self.key.as_ref().ok_or(Error::NoKey)?);
+        if other.public_key() != self.public_key() {
+            return Err(Error::OtherKey);
+        }
+        let entries = other.entries()?.skip(1).collect::<Result<Vec<_>, _>>()?;
+        for part in entries.iter().filter_map(|entry| entry.record.part()) {
+            objects::copy(&other.folder, &self.folder, &part.original)?;
+        }
+        let (numbers, records): (Vec<_>, _) =
+            entries.into_iter().map(|entry| (entry.number, entry.record)).unzip();
+        Ok(numbers.into_iter().zip(self.ledger().append(&signer, records)?).collect())
+    }
+
     /// The entry, with its signature checked.
     pub fn entry(&self, number: i64) -> Result<Entry, Error> {
         self.ledger().entry(number)

@@ -12,7 +12,7 @@ mod unit;
 use std::collections::BTreeMap;
 
 pub use export::{DEFAULT_CHORD, Exported, Target};
-pub(crate) use export::{Manner, Scale, Solids, Vertex, own_seams, page, write_model};
+pub(crate) use export::{Manner, Scale, Solids, Vertex, own_seams, write_mesh, write_model, write_unchecked};
 pub(crate) use extra::Extra;
 pub(crate) use graft::Graft;
 pub(crate) use unit::Unit;

@@ -61,13 +61,21 @@ pub fn unpack_stream(mut input: impl Read, mut output: impl Write, threads: usiz
         (&mut input).take(most as u64).read_to_end(bytes).map_err(Error::Read)
     };
     read(brepress_bpz::head(BLOCKS, VERSION).len(), &mut head)?;
-    if !is_in_blocks(&head) {
-        read(frames::MAX_FRAME_BYTES + HEADER_BYTES, &mut head)?;
-        let bytes = super::unpack(&head)?;
-        return output.write_all(&bytes).map(|()| bytes.len() as u64).map_err(Error::Write);
+    if is_in_blocks(&head) {
+        return unpack_frames(input, output, threads);
     }
+    read(frames::MAX_FRAME_BYTES + HEADER_BYTES, &mut head)?;
+    let bytes = super::unpack(&head)?;
+    output.write_all(&bytes).map(|()| bytes.len() as u64).map_err(Error::Write)
+}
+
+/// `input` is what follows the container's head.
+fn unpack_frames(mut input: impl Read, mut output: impl Write, threads: usize) -> Result<u64, Error> {
+    let mut read = |most: usize, bytes: &mut Vec<u8>| {
+        (&mut input).take(most as u64).read_to_end(bytes).map_err(Error::Read)
+    };
     let (mut checksum, mut total, mut ended) = (Checksum::new(), 0, false);
-    checksum.update(&head);
+    checksum.update(&brepress_bpz::head(BLOCKS, VERSION));
     while !ended {
         let mut wave = Vec::new();
         while wave.len() < at_once(threads) && !ended {
@@ -103,7 +111,8 @@ pub(super) fn unpack_blocks(packed: &[u8]) -> Result<Vec<u8>, Error> {
     }
 
     let mut bytes = Limited(Vec::new());
-    match unpack_stream(packed, &mut bytes, 1) {
+    let frames = packed.strip_prefix(&brepress_bpz::head(BLOCKS, VERSION)[..]).ok_or(damaged())?;
+    match unpack_frames(frames, &mut bytes, 1) {
         Err(Error::Write(_)) => Err(Error::TooLarge),
         result => result.map(|_| bytes.0),
     }

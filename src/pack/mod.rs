@@ -8,7 +8,11 @@ pub(crate) mod lossy;
 use brepress_bpz::Stream;
 pub use brepress_bpz::is_bpz;
 pub use exact::{BLOCK_BYTES, is_in_blocks, pack_stream, unpack_stream};
-pub use lossy::{Colouring, Function, FunctionError, Lossy, Packed, Share, pack_lossy};
+#[cfg(feature = "cli")]
+pub use lossy::Colouring;
+#[doc(hidden)]
+pub use lossy::unpack::{rebuilt_file, rebuilt_mesh};
+pub use lossy::{Function, FunctionError, Lossy, Packed, Share, is_lossy, pack_lossy, unpack_lossy};
 
 /// The most bytes that are unpacked into memory. The streaming forms have no limit.
 pub const MAX_BYTES: usize = 2_000_000_000;
@@ -49,21 +53,25 @@ pub fn pack_exact(bytes: &[u8]) -> Result<Vec<u8>, Error> {
     pack_stream(bytes, &mut packed, 1).map(|_| packed)
 }
 
-/// As [`unpack`], but a lossy pack gives a file of `format`. An exact pack gives its bytes all the same.
-pub fn unpack_as(packed: &[u8], format: crate::exchange::Format) -> Result<Vec<u8>, Error> {
-    lossy::unpack(packed, Some(format)).unwrap_or_else(|| unpack(packed))
-}
-
 /// An exact pack gives its bytes, and a lossy one a new file of the format that it came from.
 pub fn unpack(packed: &[u8]) -> Result<Vec<u8>, Error> {
+    if is_lossy(packed) { unpack_lossy(packed, None) } else { unpack_exact(packed) }
+}
+
+/// As [`unpack`], but a lossy pack gives a file of `format`. An exact pack gives its bytes all the same.
+pub fn unpack_as(packed: &[u8], format: crate::exchange::Format) -> Result<Vec<u8>, Error> {
+    if is_lossy(packed) { unpack_lossy(packed, Some(format)) } else { unpack_exact(packed) }
+}
+
+/// As [`unpack`], for exact packs alone. A program that calls only this is linked without the geometry.
+pub fn unpack_exact(packed: &[u8]) -> Result<Vec<u8>, Error> {
     if archive::is_archive(packed) {
         return Err(Error::Archive);
-    } else if let Some(unpacked) = lossy::unpack(packed, None) {
-        return unpacked;
     }
     match brepress_bpz::read(packed)?[..] {
         [Stream { codec: exact::ONE_BLOCK, version: exact::VERSION, payload }] => exact::decode(payload),
         [Stream { codec: exact::BLOCKS, version: exact::VERSION, .. }] => exact::unpack_blocks(packed),
+        [_, ..] if is_lossy(packed) => Err(Error::Options("it is a lossy pack, and holds no exact bytes")),
         [] => Err(Error::Malformed("it holds no stream")),
         [.., Stream { codec, version, .. }] => Err(Error::Codec { codec, version }),
     }

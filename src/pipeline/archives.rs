@@ -6,12 +6,13 @@ use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
 use serde_json::json;
-use tempfile::{NamedTempFile, TempPath};
+use tempfile::TempPath;
 
 use super::inputs::is_standard_stream;
 use super::job::{figures, unwritable};
 use super::large::explain;
 use super::outputs::{Pending, Spool, real_path};
+use super::unfinished::{Listed, Unfinished};
 use super::wrappers::wrap_for;
 use super::{Outcome, StageResult, Status, Written};
 use crate::pack::archive::{Archive, Member, Mode, Piece, ReadAt, Writer, check_name};
@@ -21,7 +22,7 @@ use crate::pack::{self, lossy};
 pub(super) enum Content {
     /// The input itself.
     InPlace(PathBuf),
-    Spooled(TempPath, Mode),
+    Spooled((TempPath, Listed), Mode),
 }
 
 impl Content {
@@ -32,7 +33,7 @@ impl Content {
             return Self::spool(&pack::unpack(bytes).map_err(|cause| cause.to_string())?, false);
         }
         let spooled =
-            NamedTempFile::new().and_then(|mut file| file.write_all(bytes).map(|()| file.into_temp_path()));
+            Unfinished::private().and_then(|file| file.as_file().write_all(bytes).map(|()| file.closed()));
         let path = spooled.map_err(|cause| format!("a temporary file cannot be written: {cause}"))?;
         Ok(Self::Spooled(path, if is_packed { Mode::Lossy } else { Mode::Exact }))
     }
@@ -84,7 +85,7 @@ fn write_members(
     for (name, content, outcome) in members {
         let (file, mode) = match content {
             Content::InPlace(path) => (File::open(path), Mode::Exact),
-            Content::Spooled(path, mode) => (File::open(path), *mode),
+            Content::Spooled((path, _), mode) => (File::open(path), *mode),
         };
         let added = file.map_err(pack::Error::Read).and_then(|file| writer.add(name, mode, file));
         added.map_err(|cause| format!("the archive was not written: {name}: {}", explain(cause, path)))?;

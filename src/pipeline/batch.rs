@@ -9,11 +9,12 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 use super::archives::{self, Content, Extraction};
 use super::inputs::{Input, Opened};
 use super::job::{Job, unwritable};
+use super::journal::Journal;
 use super::outputs::{archived_name, real_path};
 use super::prepare::Ready;
 use super::{
     Action, ConfigError, Outcome, Output, Pipeline, Stage, StageResult, Status, Verifying, large, pages,
-    report, wrappers,
+    report, shares, wrappers,
 };
 use crate::pack::archive::{ReadAt, is_archive};
 use crate::pack::{BLOCK_BYTES, is_in_blocks};
@@ -26,16 +27,19 @@ const STACK_BYTES: usize = 64 << 20;
 pub type Progress<'a> = &'a (dyn Fn(&Outcome) + Sync);
 
 /// A pipeline whose inputs have been found, and whose keys and outputs have been checked.
-pub struct Batch<'a> {
-    pub(super) pipeline: &'a Pipeline,
-    pub(super) stages: Vec<Ready<'a>>,
+pub struct Batch {
+    pub(super) pipeline: Pipeline,
+    pub(super) stages: Vec<Ready>,
     pub(super) inputs: Vec<(Input, Vec<Option<PathBuf>>)>,
     pub(super) earlier: HashMap<String, Outcome>,
+    pub(super) journal: Option<Journal>,
+    /// Where a worker puts its outputs, in place of their destinations.
+    pub(super) staging: Option<PathBuf>,
     /// Whether the one input was named as a file.
     pub(super) alone: bool,
 }
 
-impl Batch<'_> {
+impl Batch {
     pub fn input_count(&self) -> usize {
         self.inputs.len()
     }
@@ -53,19 +57,16 @@ impl Batch<'_> {
             .broadcast(|_| {
                 loop {
                     let index = next.fetch_add(1, Ordering::Relaxed);
-                    let Some((input, destinations)) = self.inputs.get(index) else { break };
-                    progress(outcomes[index].get_or_init(|| {
-                        isolated(input, |outcome| {
-                            if let Some(content) =
-                                self.process(input, destinations, jobs / threads, outcome)?
-                            {
-                                let name =
-                                    archives::member_name(&archived_name(&self.pipeline.stages, input))?;
-                                members[index].get_or_init(|| (name, content));
-                            }
-                            Ok(())
-                        })
-                    }));
+                    let Some((input, _)) = self.inputs.get(index) else { break };
+                    let outcome = isolated(input, |outcome| {
+                        if let Some(content) = self.process(index, jobs / threads, outcome)? {
+                            let name = archives::member_name(&archived_name(&self.pipeline.stages, input))?;
+                            members[index].get_or_init(|| (name, content));
+                        }
+                        Ok(())
+                    });
+                    self.journal.iter().for_each(|journal| journal.note(&outcome));
+                    progress(outcomes[index].get_or_init(|| outcome));
                 }
             });
         let mut outcomes: Vec<_> = outcomes.into_iter().filter_map(OnceLock::into_inner).collect();
@@ -79,7 +80,7 @@ impl Batch<'_> {
         Ok(outcomes)
     }
 
-    /// Writes the pipeline's report, and the index of each verify stage's pages, where they are asked for.
+    /// Writes what is of all the inputs: the pipeline's report, the index of a verify stage's pages, and a site's page.
     pub fn write_report(&self, outcomes: &[Outcome]) -> std::io::Result<()> {
         let named = |path: &Path, cause| std::io::Error::other(unwritable(path, cause));
         let reported = (self.pipeline.report.iter())
@@ -89,27 +90,33 @@ impl Batch<'_> {
             pages::write_index(&path, stage, outcomes.iter().zip(pages))
                 .map_err(|cause| named(&path, cause))?;
         }
-        reported
+        for (at, title, folder) in self.pipeline.sites() {
+            pages::write_site(folder, (at, title), outcomes).map_err(|cause| named(folder, cause))?;
+        }
+        reported.map(|()| self.journal.iter().for_each(Journal::remove))
     }
 
     /// The index pages that [`Self::write_report`] writes.
     pub fn indexes(&self) -> impl Iterator<Item = PathBuf> {
-        self.pipeline.indexes(self.alone).map(|(_, path)| path)
+        let sites = self.pipeline.sites().map(|(.., folder)| folder.join("index.html"));
+        self.pipeline.indexes(self.alone).map(|(_, path)| path).chain(sites)
     }
 
     /// `threads` are for the blocks of this one input. Returns what it gives to an archive.
-    fn process(
+    pub(super) fn process(
         &self,
-        input: &Input,
-        destinations: &[Option<PathBuf>],
+        index: usize,
         threads: usize,
         outcome: &mut Outcome,
     ) -> Result<Option<Content>, String> {
+        let (input, meant) = &self.inputs[index];
+        let staged = self.staging.as_ref().map(|folder| shares::staged(folder, index, meant));
+        let destinations = staged.as_ref().unwrap_or(meant);
         let skip = |outcome: &mut Outcome, cause: &str| {
             (outcome.status, outcome.error) = (Status::Skipped, Some(cause.into()));
             Ok(None)
         };
-        if let Some(cause) = input.excluded {
+        if let Some(cause) = &input.excluded {
             return skip(outcome, cause);
         }
         let opened = Opened::new(&input.path, BLOCK_BYTES)?;
@@ -130,19 +137,19 @@ impl Batch<'_> {
             if let Some(cause) = self.reason_to_skip(input, &bytes) {
                 return skip(outcome, cause);
             }
-            outcome.fingerprint = self.fingerprint(input, destinations, || Some(blake3::hash(&bytes)));
+            outcome.fingerprint = self.fingerprint(input, meant, || Some(blake3::hash(&bytes)));
             return if self.recall(outcome) {
                 Ok(None)
             } else {
-                Job::run(input, bytes, &self.stages, destinations, outcome)
+                Job::run(input, (bytes, None), &self.stages, destinations, outcome)
+                    .map(|finished| finished.content)
             };
         };
         if let Some(cause) = self.reason_to_skip(input, &opened.start) {
             return skip(outcome, cause);
         }
-        outcome.fingerprint = self.fingerprint(input, destinations, || {
-            opened.length.and_then(|_| report::hash_of(&input.path).ok())
-        });
+        outcome.fingerprint =
+            self.fingerprint(input, meant, || opened.length.and_then(|_| report::hash_of(&input.path).ok()));
         match (&stage.action, destinations.first().and_then(Option::as_deref)) {
             _ if self.recall(outcome) => {}
             (Action::Pack { .. }, None) => {
@@ -164,11 +171,16 @@ impl Batch<'_> {
     /// Takes the outcome of an earlier run, if that still holds.
     fn recall(&self, outcome: &mut Outcome) -> bool {
         let earlier = outcome.fingerprint.as_ref().and_then(|fingerprint| self.earlier.get(fingerprint));
+        // A worker is only told of those that the coordinator's stores have.
         let earlier = earlier.filter(|earlier| {
             earlier.outputs.iter().all(|output| output.is_in_place())
-                && self.stages.iter().zip(&earlier.stages).all(|(stage, result)| stage.still_records(result))
+                && (self.staging.is_some() || self.still_records(earlier))
         });
         earlier.inspect(|&earlier| *outcome = Outcome { up_to_date: true, ..earlier.clone() }).is_some()
+    }
+
+    pub(super) fn still_records(&self, earlier: &Outcome) -> bool {
+        self.stages.iter().zip(&earlier.stages).all(|(stage, result)| stage.still_records(result))
     }
 
     /// Unpacks an archive, or lists it.
@@ -239,7 +251,7 @@ impl Batch<'_> {
     }
 }
 
-fn isolated(input: &Input, work: impl FnOnce(&mut Outcome) -> Result<(), String>) -> Outcome {
+pub(super) fn isolated(input: &Input, work: impl FnOnce(&mut Outcome) -> Result<(), String>) -> Outcome {
     let mut outcome = Outcome::new(&input.path);
     let result = catch_unwind(AssertUnwindSafe(|| work(&mut outcome))).unwrap_or_else(|panic| {
         let message =
@@ -258,7 +270,7 @@ mod tests {
 
     #[test]
     fn a_panic_becomes_that_files_failure() {
-        let input = Input { path: "a.igs".into(), name: "a.igs".into(), found: false, excluded: None };
+        let input = Input::new("a.igs".into(), "a.igs".into());
         let outcome = isolated(&input, |outcome| panic!("index {} is out of range", outcome.bytes));
         assert_eq!(outcome.status, Status::Failed);
         assert!(outcome.error.unwrap().contains("index 0 is out of range"));

@@ -16,8 +16,10 @@ use crate::watermark::Method;
 use crate::{Length, fit};
 
 const MOST_BYTES: u64 = 1 << 20;
-const KINDS: [&str; 11] =
-    ["info", "convert", "view", "deposit", "stamp", "release", "pack", "unpack", "verify", "deform", "fit"];
+const KINDS: [&str; 12] = [
+    "info", "convert", "view", "deposit", "stamp", "release", "pack", "unpack", "verify", "deform", "fit",
+    "site",
+];
 const PULL_KEYS: [&str; 9] = ["at", "face", "uv", "to", "via", "path", "radius", "gaussian", "zone"];
 
 impl Pipeline {
@@ -89,6 +91,7 @@ fn stage(table: &Table) -> Result<Stage, ConfigError> {
             &[&["output", "all_instances", "free_edges", "constraint"], &PULL_KEYS[..]].concat()
         }
         Some("fit") => &["output", "to", "tolerance", "method", "unit", "corners", "fill_holes", "report"],
+        Some("site") => &["output", "title"],
         Some(_) => &["output"],
         None => {
             return Err(
@@ -137,6 +140,10 @@ fn stage(table: &Table) -> Result<Stage, ConfigError> {
         Some("pack") => Action::Pack { lossy: lossy(table)?, key: table.path("key")? },
         Some("deform") => Action::Deform(deforming(table)?),
         Some("fit") => fitting(table)?,
+        Some("site") => {
+            table.required("output", table.text("output")?)?;
+            Action::Site { title: table.text("title")?.unwrap_or(Action::DEFAULT_TITLE).into() }
+        }
         Some("unpack") => Action::Unpack { only: Vec::new() },
         _ => Action::Verify(Verifying {
             original: table.path("original")?,

@@ -1,5 +1,6 @@
 //! Turns files, folders and globs into a list of files, and reads them.
 
+use std::borrow::Cow;
 use std::collections::HashSet;
 use std::io::Read;
 use std::path::{Path, PathBuf};
@@ -11,7 +12,7 @@ use super::ConfigError;
 use super::outputs::real_path;
 use crate::pack::MAX_BYTES;
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, serde::Serialize, serde::Deserialize)]
 pub(super) struct Input {
     pub path: PathBuf,
     /// Where its outputs go in an output folder.
@@ -19,7 +20,15 @@ pub(super) struct Input {
     /// Whether it was found in a folder, which may hold other things too.
     pub found: bool,
     /// Why it is not to be read.
-    pub excluded: Option<&'static str>,
+    pub excluded: Option<Cow<'static, str>>,
+    /// Whether a worker has it, whose outputs and releases wait for the coordinator.
+    pub is_staged: bool,
+}
+
+impl Input {
+    pub fn new(path: PathBuf, name: PathBuf) -> Self {
+        Self { path, name, found: false, excluded: None, is_staged: false }
+    }
 }
 
 pub(super) fn is_standard_stream(path: &Path) -> bool {
@@ -41,7 +50,7 @@ pub(super) fn expand(patterns: &[PathBuf], outputs: &[PathBuf]) -> Result<Vec<In
             } else {
                 pattern.file_name().unwrap_or_default()
             };
-            inputs.push(Input { path: pattern.clone(), name: name.into(), found: false, excluded: None });
+            inputs.push(Input::new(pattern.clone(), name.into()));
         }
         if inputs.len() == before {
             return Err(ConfigError::at(pattern, "no file was found there"));
@@ -110,7 +119,7 @@ fn walk(folder: &Path, glob: Option<Glob>, outputs: &[PathBuf], inputs: &mut Vec
             entries.skip_current_dir();
         }
         if !is_output && glob.as_ref().is_none_or(|glob| glob.matcher.is_match(&name)) {
-            inputs.push(Input { path, name, found: true, excluded });
+            inputs.push(Input { found: true, excluded: excluded.map(Into::into), ..Input::new(path, name) });
         }
     }
 }

@@ -6,6 +6,7 @@ mod config;
 mod formats;
 mod inputs;
 mod job;
+mod journal;
 mod keys;
 mod large;
 mod order;
@@ -14,8 +15,11 @@ mod pages;
 mod prepare;
 mod pulls;
 mod report;
+mod shares;
+mod starter;
 mod stores;
 mod table;
+mod unfinished;
 mod wrappers;
 
 use std::path::{Path, PathBuf};
@@ -25,7 +29,10 @@ pub use formats::OutputFormat;
 pub use keys::create_key;
 pub use pulls::{Deforming, Pull};
 pub use report::{Outcome, StageResult, Status, Written};
+pub use shares::Coordinator;
+pub use starter::init;
 pub use stores::retrieve;
+pub use unfinished::discard_unfinished;
 
 use crate::Length;
 use crate::pack::{Colouring, Lossy};
@@ -58,6 +65,7 @@ pub struct Stage {
 }
 
 #[derive(Clone, Debug)]
+#[non_exhaustive]
 pub enum Output {
     /// The inputs' tree is mirrored here.
     Folder(PathBuf),
@@ -125,6 +133,10 @@ pub enum Action {
     },
     /// The deviation map of the fit before it.
     ViewFit,
+    /// A static catalogue in the output folder, which decodes its packs in the browser.
+    Site {
+        title: String,
+    },
 }
 
 #[derive(Clone, Debug, Default)]
@@ -142,6 +154,7 @@ pub struct Stamping {
 }
 
 #[derive(Clone, Debug)]
+#[non_exhaustive]
 pub enum Message {
     Text(String),
     /// The store gives the message, keeps the original, and records the release.
@@ -169,6 +182,9 @@ pub struct Verifying {
 }
 
 impl Action {
+    /// The title of a site, unless another is given.
+    pub const DEFAULT_TITLE: &str = "Parts catalogue";
+
     pub fn name(&self) -> &'static str {
         match self {
             Self::Info { .. } => "info",
@@ -183,6 +199,7 @@ impl Action {
             Self::Deform(_) => "deform",
             Self::Fit { .. } => "fit",
             Self::ViewFit => "view",
+            Self::Site { .. } => "site",
         }
     }
 

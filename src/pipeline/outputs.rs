@@ -4,13 +4,13 @@ use std::collections::HashMap;
 use std::io::{self, Read, Seek, Write};
 use std::path::{Component, Path, PathBuf};
 
-use tempfile::NamedTempFile;
-
 use super::inputs::{Input, is_standard_stream};
 use super::report::hash_of;
+use super::unfinished::Unfinished;
 use super::wrappers::{SCAN_ENDINGS, without_ending};
 use super::{Action, Output, Stage, Written, pages};
 use crate::escrow::Store;
+use crate::site;
 
 pub(super) fn folder_of(path: &Path) -> &Path {
     path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."))
@@ -45,6 +45,7 @@ impl Action {
             | Self::Deposit { .. }
             | Self::ViewPacked { .. }
             | Self::ViewFit
+            | Self::Site { .. }
             | Self::Verify(_) => false,
         }
     }
@@ -55,6 +56,9 @@ impl Action {
             Self::ViewPacked { .. } | Self::ViewFit => super::OutputFormat::Html.rename(name),
             Self::Fit { format, .. } => {
                 format.rename(without_ending(without_ending(name, &["gz"]), &SCAN_ENDINGS))
+            }
+            Self::Site { .. } => {
+                without_ending(without_ending(name, &["bpz"]), &["gz", "zip"]).with_added_extension("bpz")
             }
             Self::Pack { .. } => name.with_added_extension("bpz"),
             Self::Convert { format, .. } => format.rename(name),
@@ -79,6 +83,9 @@ pub(super) fn destinations(stages: &[Stage], input: &Input, alone: bool) -> Vec<
             name.clone_from(&own);
         }
         Some(match stage.output.as_ref()? {
+            output if matches!(stage.action, Action::Site { .. }) => {
+                output.path().join(site::PARTS).join(own)
+            }
             Output::FileOrFolder(path) if alone && !names_folder(path) => path.clone(),
             Output::Folder(folder) | Output::FileOrFolder(folder) => folder.join(own),
             Output::Pages(path) if alone && pages::is_page(path) => path.clone(),
@@ -129,7 +136,7 @@ impl Claims {
 /// An output that is ready, and has not appeared yet. Dropping it leaves nothing behind.
 pub(super) enum Pending {
     Unchanged,
-    File(NamedTempFile, PathBuf),
+    File(Unfinished, PathBuf),
     /// For standard output, a pipe or a device, none of which can be replaced.
     Stream(Box<dyn Read>, PathBuf),
 }
@@ -154,18 +161,15 @@ fn has_length(path: &Path, bytes: u64) -> bool {
     std::fs::metadata(path).is_ok_and(|found| found.len() == bytes)
 }
 
-fn temporary_beside(path: &Path) -> io::Result<NamedTempFile> {
+fn temporary_beside(path: &Path) -> io::Result<Unfinished> {
     let path = real_path(path);
     std::fs::create_dir_all(folder_of(&path))?;
-    let mut builder = tempfile::Builder::new();
-    #[cfg(unix)]
-    builder.permissions(std::os::unix::fs::PermissionsExt::from_mode(0o666));
-    builder.prefix(".brepress-").tempfile_in(folder_of(&path))
+    Unfinished::shared_in(folder_of(&path))
 }
 
 /// An output that is written bit by bit, to a temporary file.
 pub(super) struct Spool {
-    file: NamedTempFile,
+    file: Unfinished,
     path: PathBuf,
     is_stream: bool,
     hasher: blake3::Hasher,
@@ -175,18 +179,18 @@ impl Spool {
     pub fn new(path: &Path) -> io::Result<Self> {
         let is_stream = is_stream(path)?;
         let file = if is_stream {
-            NamedTempFile::new()?
+            Unfinished::private()?
         } else {
             refuse_key(path).and_then(|()| temporary_beside(path))?
         };
         Ok(Self { file, path: path.into(), is_stream, hasher: blake3::Hasher::new() })
     }
 
-    pub fn finish(mut self) -> io::Result<(Pending, Written)> {
+    pub fn finish(self) -> io::Result<(Pending, Written)> {
         let (hash, bytes) = (self.hasher.finalize(), self.hasher.count());
         let written = Written { path: self.path.display().to_string(), bytes, blake3: hash.to_string() };
         let pending = if self.is_stream {
-            self.file.rewind()?;
+            self.file.as_file().rewind()?;
             Pending::Stream(Box::new(self.file), self.path)
         } else if has_length(&self.path, bytes) && hash_of(&self.path).is_ok_and(|old| old == hash) {
             Pending::Unchanged
@@ -222,12 +226,12 @@ impl Pending {
         if has_length(path, bytes.len() as u64) && std::fs::read(path).is_ok_and(|old| old == bytes) {
             return Ok(Self::Unchanged);
         }
-        let mut file = temporary_beside(path)?;
-        file.write_all(bytes)?;
+        let file = temporary_beside(path)?;
+        file.as_file().write_all(bytes)?;
         Self::replacing(file, path)
     }
 
-    fn replacing(file: NamedTempFile, path: &Path) -> io::Result<Self> {
+    fn replacing(file: Unfinished, path: &Path) -> io::Result<Self> {
         if let Ok(found) = std::fs::metadata(path) {
             // A power cut must not cost both the old file and the new.
             file.as_file().set_permissions(found.permissions())?;
@@ -239,7 +243,7 @@ impl Pending {
     pub fn commit(self) -> io::Result<()> {
         match self {
             Self::Unchanged => Ok(()),
-            Self::File(file, path) => file.persist(path).map(drop).map_err(|error| error.error),
+            Self::File(file, path) => file.persist(&path),
             Self::Stream(mut bytes, path) if is_standard_stream(&path) => {
                 io::copy(&mut bytes, &mut io::stdout()).and_then(|_| io::stdout().flush())
             }
@@ -248,4 +252,19 @@ impl Pending {
             }
         }
     }
+}
+
+/// Puts a finished file in its place, as an output is. Returns whether the same bytes were there already.
+pub(super) fn adopt(finished: &Path, path: &Path) -> io::Result<bool> {
+    let is_free = path.symlink_metadata().is_err_and(|cause| cause.kind() == io::ErrorKind::NotFound);
+    if is_free
+        && std::fs::create_dir_all(folder_of(path)).and_then(|()| std::fs::rename(finished, path)).is_ok()
+    {
+        return Ok(false);
+    }
+    let mut spool = Spool::new(path)?;
+    io::copy(&mut std::fs::File::open(finished)?, &mut spool)?;
+    let (pending, _) = spool.finish()?;
+    let was_there = matches!(pending, Pending::Unchanged);
+    pending.commit().map(|()| was_there)
 }

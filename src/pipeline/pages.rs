@@ -1,4 +1,4 @@
-//! Where the pages of a verify stage go, and their index.
+//! Where the pages of a verify stage go, and the pages that list a whole batch.
 
 use std::path::{Path, PathBuf};
 
@@ -8,6 +8,7 @@ use super::inputs::is_standard_stream;
 use super::outputs::Pending;
 use super::wrappers::has_ending;
 use super::{Outcome, Status};
+use crate::site;
 use crate::verify::{IndexEntry, index_page};
 
 /// Whether `path` names one page, and not a folder.
@@ -52,6 +53,20 @@ pub(super) fn write_index<'a>(
         entry
     };
     Pending::new(path, &index_page(&outcomes.map(entry).collect::<Vec<_>>()))?.commit()
+}
+
+/// The site lists the inputs that passed every stage. With none, an earlier site stays as it is.
+pub(super) fn write_site(
+    folder: &Path,
+    (stage, title): (usize, &str),
+    outcomes: &[Outcome],
+) -> std::io::Result<()> {
+    let done = outcomes.iter().filter(|outcome| outcome.status == Status::Done);
+    let listed = done
+        .filter_map(|outcome| serde_json::from_value(outcome.stages.get(stage)?.figures.clone().into()).ok());
+    let parts: Vec<_> = listed.collect();
+    let files = if parts.is_empty() { Vec::new() } else { site::files(title, &parts) };
+    files.iter().try_for_each(|(name, bytes)| Pending::new(&folder.join(name), bytes)?.commit())
 }
 
 /// A relative path, spelled alike on every system.

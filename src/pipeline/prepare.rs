@@ -3,37 +3,40 @@
 use std::collections::HashMap;
 use std::path::{Path, PathBuf};
 
+use super::batch::isolated;
 use super::inputs::{self, Input, is_standard_stream};
-use super::job::original_of;
+use super::job::{Job, original_of};
+use super::journal::Journal;
 use super::keys::load_key;
 use super::outputs::{Claims, archived_name, destinations, real_path};
 use super::{
-    Action, Batch, ConfigError, Message, Output, Pipeline, Stage, StageResult, Stamping, Verifying, order,
-    pages, report, stores, wrappers,
+    Action, Batch, ConfigError, Message, Outcome, Output, Pipeline, Stage, StageResult, Stamping, Verifying,
+    order, pages, report, stores, wrappers,
 };
 use crate::escrow::{Store, check_recipient};
 use crate::watermark::{self, Key, MAX_MESSAGE_BYTES};
 
 /// A stage, with its key and its store.
-pub(super) struct Ready<'a> {
-    pub stage: &'a Stage,
+pub(super) struct Ready {
+    pub stage: Stage,
     pub key: Option<Key>,
     pub store: Option<Store>,
     pub constraints: Option<crate::deform::Options>,
 }
 
-impl<'a> Ready<'a> {
-    fn new(stage: &'a Stage) -> Result<Self, ConfigError> {
+impl Ready {
+    /// `place` gives the folder that stands for the stage's store.
+    pub fn new(stage: &Stage, place: impl Fn(&Path) -> PathBuf) -> Result<Self, ConfigError> {
         let action = &stage.action;
         let creates = matches!(
             action,
             Action::Deposit { create_key: true, .. } | Action::Stamp(Stamping { create_key: true, .. })
         );
         let key = action.key_file().map(|path| load_key(path, creates)).transpose()?;
-        let open = |folder| stores::open(folder, key.as_ref(), !matches!(action, Action::Verify(_)));
+        let open = |folder| stores::open(&place(folder), key.as_ref(), !matches!(action, Action::Verify(_)));
         let constraints =
             if let Action::Deform(own) = action { Some(own.options().map_err(ConfigError)?) } else { None };
-        Ok(Self { stage, store: action.escrow().map(open).transpose()?, key, constraints })
+        Ok(Self { stage: stage.clone(), store: action.escrow().map(open).transpose()?, key, constraints })
     }
 
     pub fn writes_to(&self, store: &Path) -> bool {
@@ -85,10 +88,46 @@ impl Action {
     }
 }
 
+impl Stage {
+    /// Takes one file's bytes through this stage alone, and gives what it made. `original` is for a verify stage.
+    ///
+    /// An output is taken for a file. The outcome says whether the input failed.
+    pub fn apply(
+        &self,
+        name: &str,
+        bytes: Vec<u8>,
+        original: Option<Vec<u8>>,
+    ) -> Result<(Outcome, Vec<u8>), ConfigError> {
+        let order = if original.is_some() { Ok(()) } else { order::check(&[], self) };
+        self.action.check().and(order).map_err(ConfigError)?;
+        let (input, stages) = (Input::new(name.into(), name.into()), [Ready::new(self, Path::to_owned)?]);
+        let (destination, mut claims, mut made) =
+            (self.output.as_ref().map(|output| output.path().clone()), Claims::default(), Vec::new());
+        self.action.escrow().inspect(|store| claims.protect_store(store));
+        if let Action::Verify(Verifying { original: Some(original), .. }) = &self.action {
+            claims.protect(original, "an original");
+        }
+        destination.iter().try_for_each(|path| claims.claim(path, &input.path)).map_err(ConfigError)?;
+        let outcome = isolated(&input, |outcome| {
+            outcome.bytes = bytes.len() as u64;
+            Job::run(&input, (bytes, original), &stages, &[destination], outcome)
+                .map(|finished| made = finished.bytes)
+        });
+        Ok((outcome, made))
+    }
+}
+
 impl Pipeline {
-    pub fn prepare(&self) -> Result<Batch<'_>, ConfigError> {
+    pub fn prepare(&self) -> Result<Batch, ConfigError> {
         for (index, stage) in self.stages.iter().enumerate() {
             stage.action.check().and(order::check(&self.stages[..index], stage)).map_err(ConfigError)?;
+        }
+        let is_site = |stage: &&Stage| matches!(stage.action, Action::Site { .. });
+        for stage in self.stages.iter().filter(is_site) {
+            let folder = stage.output.as_ref().map(Output::path);
+            if folder.is_none_or(|path| is_standard_stream(path) || path.is_file()) {
+                return Err(ConfigError("a site needs a folder for its output".into()));
+            }
         }
         let outputs = || self.stages.iter().filter_map(|stage| stage.output.as_ref());
         let stores = self.stages.iter().filter_map(|stage| stage.action.escrow()).flat_map(Store::own_paths);
@@ -118,15 +157,25 @@ impl Pipeline {
         if !real.is_empty() {
             self.check_claims(&inputs, alone).map_err(ConfigError)?;
         }
-        let stages = self.stages.iter().map(Ready::new).collect::<Result<_, _>>()?;
+        let stages =
+            self.stages.iter().map(|stage| Ready::new(stage, Path::to_owned)).collect::<Result<_, _>>()?;
         let earlier = self.report.as_deref().map(report::earlier_outcomes).unwrap_or_default();
-        Ok(Batch { pipeline: self, stages, inputs, earlier, alone })
+        let journal = self.report.as_deref().map(Journal::beside);
+        Ok(Batch { pipeline: self.clone(), stages, inputs, earlier, journal, staging: None, alone })
     }
 
     /// Each stage that has an index page, by its position.
     pub(super) fn indexes(&self, alone: bool) -> impl Iterator<Item = (usize, PathBuf)> {
         self.stages.iter().enumerate().filter_map(move |(at, stage)| match &stage.output {
             Some(Output::Pages(path)) => Some((at, pages::index(path, alone)?)),
+            _ => None,
+        })
+    }
+
+    /// Each site stage's position, title and folder.
+    pub(super) fn sites(&self) -> impl Iterator<Item = (usize, &str, &PathBuf)> {
+        self.stages.iter().enumerate().filter_map(|(at, stage)| match &stage.action {
+            Action::Site { title } => Some((at, title.as_str(), stage.output.as_ref()?.path())),
             _ => None,
         })
     }

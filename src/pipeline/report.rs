@@ -6,6 +6,7 @@ use std::path::Path;
 use serde::{Deserialize, Serialize};
 use serde_json::{Map, Value};
 
+use super::journal::Journal;
 use super::outputs::Pending;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
@@ -37,6 +38,7 @@ pub struct Outcome {
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
 pub struct StageResult {
     pub kind: String,
     #[serde(flatten)]
@@ -44,6 +46,7 @@ pub struct StageResult {
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[non_exhaustive]
 pub struct Written {
     pub path: String,
     pub bytes: u64,
@@ -100,7 +103,8 @@ pub(super) fn earlier_outcomes(path: &Path) -> HashMap<String, Outcome> {
     let bytes = if path.is_file() { std::fs::read(path).unwrap_or_default() } else { Vec::new() };
     let files =
         serde_json::from_slice(&bytes).map(|report: Report<Vec<Outcome>>| report.files).unwrap_or_default();
-    let done = files.into_iter().filter(|outcome| outcome.status == Status::Done);
+    let journal = Journal::beside(path);
+    let done = files.into_iter().chain(journal.outcomes()).filter(|outcome| outcome.status == Status::Done);
     done.filter_map(|outcome| Some((outcome.fingerprint.clone()?, outcome))).collect()
 }
 

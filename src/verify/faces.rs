@@ -48,8 +48,10 @@ impl<'a> Faces<'a> {
     }
 }
 
+type Patches = [(Patch, Bounds)];
+
 /// A region's legs, and its cells.
-fn patches(region: &Region) -> (&[(Patch, Bounds)], &[(Patch, Bounds)]) {
+fn patches(region: &Region) -> (&Patches, &Patches) {
     region
         .patches()
         .split_at(region.patches().partition_point(|(patch, _)| matches!(patch, Patch::Leg { .. })))

@@ -46,7 +46,7 @@ pub fn moved(bytes: &[u8], transform: Transform) -> Model {
 }
 
 pub fn placed_at(mut model: Model, transform: Transform) -> Model {
-    let instance = Instance { part: model.root().unwrap(), transform, style: Style::default() };
+    let instance = Instance { entity: None, part: model.root().unwrap(), transform, style: Style::default() };
     model.parts.add(Part { instances: vec![instance], ..Part::default() });
     model
 }

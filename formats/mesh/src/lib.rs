@@ -25,6 +25,7 @@ mod colour;
 mod error;
 mod glb;
 mod html;
+mod picture;
 mod placement;
 mod scene;
 mod stl;
@@ -37,6 +38,7 @@ pub use glb::glb;
 pub use html::{
     MAX_VIEWER_BYTES, Page, THEME, VIEWER_SCRIPT, escape, facts_section, html, viewer_data, warnings_section,
 };
+pub use picture::picture;
 pub use placement::MAX_MAGNITUDE;
 pub use scene::{Node, Patch, Scene, Shape, Wire};
 pub use stl::{MAX_STL_TRIANGLES, stl};

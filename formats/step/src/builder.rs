@@ -1,4 +1,3 @@
-use crate::charset::Charset;
 use crate::layout::Layout;
 use crate::{EntityId, Error, Header, Part, Place, Value};
 
@@ -33,7 +32,7 @@ impl Builder {
     }
 
     fn append(&mut self, id: Option<EntityId>, parts: &mut [Part]) {
-        if let Err(cause) = Layout::new(&mut self.text, &Charset::guess).record(id, parts) {
+        if let Err(cause) = Layout::new(&mut self.text, &|_| None).record(id, parts) {
             let place = id.map_or(Place::File, |id| Place::Entity { id, line: None });
             self.first_error.get_or_insert(place.error(cause));
         }

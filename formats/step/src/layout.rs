@@ -2,7 +2,6 @@
 
 use std::io::Write;
 
-use crate::charset::Charset;
 use crate::scan::{in_name, starts_name};
 use crate::{EntityId, MAX_DEPTH, Part, Value, escape};
 
@@ -14,13 +13,13 @@ const STRING_WIDTH: usize = 200;
 pub(crate) struct Layout<'a> {
     out: &'a mut Vec<u8>,
     line_start: usize,
-    /// The charset of a string that was taken from a file with its raw bytes.
-    charset: &'a dyn Fn(&[u8]) -> Charset,
+    /// Reads a string that was taken from a file with its raw bytes, where that file's charset is known.
+    decode: &'a dyn Fn(&[u8]) -> Option<String>,
 }
 
 impl<'a> Layout<'a> {
-    pub fn new(out: &'a mut Vec<u8>, charset: &'a dyn Fn(&[u8]) -> Charset) -> Self {
-        Self { line_start: out.len(), out, charset }
+    pub fn new(out: &'a mut Vec<u8>, decode: &'a dyn Fn(&[u8]) -> Option<String>) -> Self {
+        Self { line_start: out.len(), out, decode }
     }
 
     /// Appends a record, up to its semicolon. Header entities have no id.
@@ -95,7 +94,9 @@ impl<'a> Layout<'a> {
             Value::Real(number) if number.is_finite() => self.real(*number),
             Value::Real(number) => return Err(format!("{number} cannot be written as a real")),
             Value::Text(text) if escape::is_plain(text) => self.text(text),
-            Value::Text(text) => self.text(&escape::escape(&Charset::decode(text, || (self.charset)(text)))),
+            Value::Text(text) => self.text(&escape::escape(
+                &(self.decode)(text).ok_or("a string has another file's raw bytes: decode it there")?,
+            )),
             Value::Enum(name) => {
                 self.out.push(b'.');
                 self.word(name, |byte| in_name(byte) && !byte.is_ascii_digit(), in_name)?;

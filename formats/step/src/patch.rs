@@ -4,6 +4,7 @@ use std::borrow::Cow;
 
 use foldhash::{HashMap, HashSet};
 
+use crate::charset::Charset;
 use crate::index::{Entry, NONE};
 use crate::layout::Layout;
 use crate::scan::{self, Strays};
@@ -73,7 +74,8 @@ impl Document {
 
     fn spell(&mut self, id: EntityId, mut parts: Vec<Part>) -> (u32, Result<Vec<u8>, String>) {
         let mut record = Vec::new();
-        let outcome = Layout::new(&mut record, &|_| self.charset()).record(Some(id), &mut parts);
+        let outcome = Layout::new(&mut record, &|text| Some(Charset::decode(text, || self.charset())))
+            .record(Some(id), &mut parts);
         let name = if let [part] = &parts[..] { part.name.as_bytes() } else { b"" };
         (self.index.intern(name), outcome.map(|()| record))
     }

@@ -9,6 +9,7 @@ mod step;
 pub(crate) use bands::{Scale, Vertex};
 pub(super) use iges::grafted_face;
 pub(crate) use iges::own_seams;
+pub(crate) use scene::write as write_mesh;
 
 use super::{CadFile, Error, Format, Header, Unit};
 use crate::Length;
@@ -112,21 +113,20 @@ pub(crate) fn write_model(
     format: Format,
     manner: &Manner,
 ) -> Result<Exported, Error> {
-    let exported = match format {
-        Format::Iges => iges::write(model, header, manner)?,
-        Format::Step => step::write(model, header, manner)?,
-    };
+    let exported = write_unchecked(model, header, format, manner)?;
     check(&exported, manner.unit).map(|()| exported)
 }
 
-/// The page of `view`, with `legend` among its facts.
-pub(crate) fn page(
+pub(crate) fn write_unchecked(
     model: &Model,
     header: &Header,
-    chord: Length,
-    legend: &[(String, String)],
+    format: Format,
+    manner: &Manner,
 ) -> Result<Exported, Error> {
-    scene::write(model, header, Target::Html(chord), chord, legend)
+    match format {
+        Format::Iges => iges::write(model, header, manner),
+        Format::Step => step::write(model, header, manner),
+    }
 }
 
 impl CadFile {
@@ -146,7 +146,7 @@ impl CadFile {
             }
             Target::Step => written(Format::Step, Solids::Closed)?,
             Target::Glb(chord) | Target::Stl(chord) | Target::Html(chord) => {
-                scene::write(&self.model, self.header(), target, chord, &[])?
+                write_mesh(&self.model, self.header(), target, chord, &[])?
             }
         };
         if matches!(target, Target::Iges { .. } | Target::Step) && !self.header().extras.is_empty() {
@@ -154,6 +154,13 @@ impl CadFile {
             exported.warnings.push(format!("entities that are not shapes were left out: {extras}"));
         }
         Ok(exported)
+    }
+
+    /// A square picture of the part: rows of red, green, blue and alpha.
+    #[cfg(feature = "cli")]
+    pub(crate) fn picture(&self, side: usize) -> Result<Vec<u8>, Error> {
+        let (scene, _) = scene::meshed(&self.model, self.header(), Length::Percent(0.15))?;
+        Ok(brepress_mesh::picture(&scene, side)?)
     }
 }
 

@@ -11,13 +11,7 @@ use crate::geometry::{Bounds, Transform, Vec3};
 /// A finer tolerance than this share of the model's size would fill the memory with triangles.
 const FINEST: f64 = 1e-6;
 
-pub(super) fn write(
-    model: &Model,
-    header: &Header,
-    target: Target,
-    chord: Length,
-    legend: &[(String, String)],
-) -> Result<Exported, Error> {
+pub(super) fn meshed(model: &Model, header: &Header, chord: Length) -> Result<(Scene, Exported), Error> {
     let sewn = |part: &Part| part.bodies.iter().map(|body| Topology::new(model, body)).collect();
     let topologies: Vec<Vec<_>> = model.parts.values().map(sewn).collect();
     let own: Vec<_> = model
@@ -55,6 +49,18 @@ pub(super) fn write(
             .warnings
             .push(format!("{} faces and curves that the file hides are included", mesher.hidden));
     }
+    Ok((scene, exported))
+}
+
+/// A page has `legend` among its facts.
+pub(crate) fn write(
+    model: &Model,
+    header: &Header,
+    target: Target,
+    chord: Length,
+    legend: &[(String, String)],
+) -> Result<Exported, Error> {
+    let (scene, mut exported) = meshed(model, header, chord)?;
     exported.bytes = match target {
         Target::Glb(_) => brepress_mesh::glb(&scene)?,
         Target::Stl(_) => {
@@ -70,7 +76,8 @@ pub(super) fn write(
         _ => {
             let skipped = model.skipped.iter().map(|cause| format!("a shape is left out: {cause}"));
             let warnings: Vec<_> = skipped.chain(exported.warnings.iter().cloned()).take(100).collect();
-            let facts = facts(model, header, &mesh_bounds(model, &scene), tolerance);
+            let facts =
+                facts(model, header, &mesh_bounds(model, &scene), exported.tolerance.unwrap_or_default());
             brepress_mesh::html(&scene, &[&facts, legend].concat(), &warnings)?
         }
     };

@@ -49,7 +49,10 @@ fn spline(document: &mut Document, surface: &NurbsSurface, scale: f64) -> Vec<Pa
 fn edge_curves(document: &Document, id: EntityId, curves: &mut Vec<EntityId>) -> Result<(), Error> {
     let record = record(document, id)?;
     let at = match &*record.kind {
-        "EDGE_CURVE" => return Ok(curves.extend(record.value(3).as_reference())),
+        "EDGE_CURVE" => {
+            curves.extend(record.value(3).as_reference());
+            return Ok(());
+        }
         "POLY_LOOP" => {
             return Err(document
                 .place(id)

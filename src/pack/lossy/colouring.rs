@@ -1,9 +1,10 @@
 //! Pages that show what lossy packing does to each face.
 
-use super::{Function, Lossy, decoded, encoded, model, payload};
+use super::unpack::{decoded, model, payload};
+use super::{Function, Lossy, encoded};
 use crate::Length;
 use crate::brep::Model;
-use crate::exchange::{self, CadFile, Exported, Header};
+use crate::exchange::{self, CadFile, Exported, Header, Target};
 
 /// What a face's colour tells.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -64,7 +65,8 @@ fn page(
     let legend: Vec<_> = used
         .map(|((meaning, (colour, _)), count)| (meaning, format!("{colour}, {count} of the faces")))
         .collect();
-    exchange::page(&model, &header, chord, &legend).map_err(|cause| cause.to_string())
+    exchange::write_mesh(&model, &header, Target::Html(chord), chord, &legend)
+        .map_err(|cause| cause.to_string())
 }
 
 fn by_function(coded: &super::Coded, chord: Length) -> Result<Exported, String> {

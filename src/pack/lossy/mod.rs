@@ -5,6 +5,7 @@
 
 mod assemble;
 mod coded;
+#[cfg(feature = "cli")]
 mod colouring;
 mod encode;
 mod function;
@@ -12,20 +13,23 @@ mod rebuild;
 mod report;
 mod stamps;
 mod stream;
+pub(super) mod unpack;
 
 use brepress_bpz::Stream;
-use coded::{Coded, Step, Title, real};
+use coded::{Coded, Step, Title};
+#[cfg(feature = "cli")]
 pub use colouring::Colouring;
+#[cfg(feature = "cli")]
 pub(crate) use colouring::{coloured_pack, coloured_part};
 use encode::Encoded;
 pub use function::{Function, FunctionError};
-use rebuild::Rebuilt;
 pub use report::{Packed, Share};
+use unpack::written;
+pub use unpack::{is_lossy, unpack_lossy};
 
 use super::{Error, pack_exact};
 use crate::Length;
-use crate::brep::Model;
-use crate::exchange::{self, CadFile, Format, Header, Manner, Solids, Unit};
+use crate::exchange::{CadFile, Unit};
 use crate::watermark::Key;
 
 const CODEC: u64 = 2;
@@ -174,82 +178,4 @@ fn within_tolerance(file: &CadFile, options: &Lossy) -> Result<Packed, String> {
         packed.warnings.push(format!("its units ({}) will come back as millimetres", header.units));
     }
     Ok(packed)
-}
-
-/// In units of `unit` millimetres.
-fn model(coded: &Coded, unit: f64) -> Result<(Model, Header), Error> {
-    let rebuilt: Option<Vec<_>> = coded.shapes.iter().map(Rebuilt::new).collect();
-    let model = rebuilt.and_then(|rebuilt| assemble::model(coded, &rebuilt, unit));
-    let model = model.ok_or(Error::Malformed("its numbers give no shape"))?;
-    if model.counts().total() > exchange::MAX_PLACED || model.depth() > exchange::MAX_NESTING {
-        return Err(Error::Malformed("its instances are past the limits"));
-    }
-    let Title { format, unit, ref texts, date: [year, month, day, hour, minute, second], .. } = coded.title;
-    let [product, writer, author, organisation] = texts.each_ref().map(ToString::to_string);
-    let date = format!("{year}-{month:02}-{day:02}T{hour:02}:{minute:02}:{second:02}");
-    Ok((
-        model,
-        Header {
-            format,
-            writer,
-            product,
-            author,
-            organisation,
-            date,
-            units: unit.name.into(),
-            is_unit_in_doubt: false,
-            entities: 0,
-            extras: Default::default(),
-        },
-    ))
-}
-
-fn written(coded: &Coded, format: Format) -> Result<exchange::Exported, Error> {
-    let title = &coded.title;
-    let ((model, header), gap) =
-        (model(coded, title.unit.millimetres)?, title.gap.size() / title.unit.millimetres);
-    let solids = match format {
-        _ if format == title.format => Solids::Declared,
-        Format::Step => Solids::Closed,
-        Format::Iges => Solids::None,
-    };
-    let of = if title.is_relative { "% of each face's size" } else { " mm" };
-    let description = format!("Rebuilt by brepress within {}{of} of the original", real(title.tolerance));
-    let resolution = format!("{gap:.1e}").parse().unwrap_or(gap);
-    Ok(exchange::write_model(
-        &model,
-        &header,
-        format,
-        &Manner { unit: title.unit, solids, sewing: gap, resolution, description },
-    )?)
-}
-
-/// The stored stamps, and the shapes. `None` for a `.bpz` that is not lossy, or is not whole.
-fn streams(packed: &[u8]) -> Option<(Vec<&[u8]>, &[u8])> {
-    match brepress_bpz::read(packed).ok()?[..] {
-        [Stream { codec: CODEC, version: VERSION, payload }, ref rest @ ..] => {
-            Some((rest.iter().map(stamps::payload).collect::<Option<_>>()?, payload))
-        }
-        _ => None,
-    }
-}
-
-fn payload(packed: &[u8]) -> Option<&[u8]> {
-    streams(packed).map(|(_, shapes)| shapes)
-}
-
-fn decoded(payload: &[u8]) -> Result<Coded, Error> {
-    stream::read(payload).ok_or(Error::Malformed("its shapes do not decode"))
-}
-
-pub(crate) fn is_lossy(packed: &[u8]) -> bool {
-    payload(packed).is_some()
-}
-
-/// A lossy pack as a file of `format`, or of the format that it came from. `None` for any other `.bpz`.
-pub(super) fn unpack(packed: &[u8], format: Option<Format>) -> Option<Result<Vec<u8>, Error>> {
-    let (stamps, shapes) = streams(packed)?;
-    Some(decoded(shapes).and_then(|coded| {
-        stamps::apply(written(&coded, format.unwrap_or(coded.title.format))?.bytes, &stamps)
-    }))
 }

@@ -2,6 +2,7 @@
 
 mod escrow;
 mod packing;
+mod publishing;
 mod shaping;
 mod stamping;
 mod verifying;
@@ -42,6 +43,8 @@ pub(super) struct Job<'a> {
     releases: Vec<Releasing<'a>>,
     /// What the last stage made, if that is not for later stages.
     aside: Option<Vec<u8>>,
+    /// What a site shows beside that.
+    picture: Option<Vec<u8>>,
     has_read: bool,
     fitted: Option<crate::fit::Fitted>,
     /// The tolerances of the stages so far that changed the shape. Their sum is the default for verifying.
@@ -65,20 +68,29 @@ pub(super) fn figures(value: impl serde::Serialize) -> Figures {
     if let Ok(Value::Object(map)) = serde_json::to_value(value) { map } else { Map::new() }
 }
 
+/// What is left of an input after its stages.
+pub(super) struct Finished {
+    pub bytes: Vec<u8>,
+    /// What it gives to an archive.
+    pub content: Option<Content>,
+}
+
 impl<'a> Job<'a> {
-    /// Outputs appear only once every stage has passed. Returns what the input gives to an archive.
+    /// Outputs appear only once every stage has passed. A verify stage that names no other takes `original`.
     pub fn run(
         input: &'a Input,
-        bytes: Vec<u8>,
-        stages: &'a [Ready<'a>],
+        (bytes, original): (Vec<u8>, Option<Vec<u8>>),
+        stages: &'a [Ready],
         destinations: &[Option<PathBuf>],
         outcome: &'a mut Outcome,
-    ) -> Result<Option<Content>, String> {
+    ) -> Result<Finished, String> {
         let compares = |ready: &Ready| {
             matches!(ready.stage.action, Action::Verify(Verifying { original: None, escrow: None, .. }))
         };
         let changes = stages.iter().position(|ready| ready.stage.action.changes_bytes());
         let source = changes.filter(|&first| stages[first..].iter().any(compares)).map(|_| bytes.clone());
+        let has_original = original.is_some();
+        let source = original.or(source);
         let mut job = Self {
             input,
             outcome,
@@ -88,18 +100,19 @@ impl<'a> Job<'a> {
             marks: Vec::new(),
             releases: Vec::new(),
             aside: None,
+            picture: None,
             has_read: false,
             fitted: None,
             loosened: Vec::new(),
         };
         let (mut pending, mut content) = (Vec::new(), None);
         for (index, (ready, destination)) in stages.iter().zip(destinations).enumerate() {
-            let Stage { action, output } = ready.stage;
+            let Stage { action, output } = &ready.stage;
             tracing::debug!("{}: {}", input.path.display(), action.name());
             let place = Place {
                 destination: destination.as_deref(),
                 is_last: index + 1 == stages.len(),
-                follows_change: changes.is_some_and(|first| first < index),
+                follows_change: has_original || changes.is_some_and(|first| first < index),
             };
             let named = |cause| if stages.len() > 1 { format!("{}: {cause}", action.name()) } else { cause };
             let figures = job.stage(ready, place).map_err(named)?;
@@ -114,11 +127,14 @@ impl<'a> Job<'a> {
                 content =
                     Some(Content::spool(&job.bytes, matches!(action, Action::Pack { lossy: Some(_), .. }))?);
             }
-            let aside = job.aside.take();
-            if let Some(path) = destination {
-                let bytes = aside.as_ref().unwrap_or(&job.bytes);
-                let ready = Pending::new(path, bytes).map_err(|cause| unwritable(path, cause))?;
-                pending.push((ready, Written::new(path, bytes), matches!(action, Action::Verify(_))));
+            let (aside, picture) = (job.aside.take(), job.picture.take());
+            let files = destination.iter().flat_map(|path| {
+                let picture = picture.as_ref().map(|bytes| (path.with_extension("png"), bytes));
+                [(path.clone(), aside.as_ref().unwrap_or(&job.bytes))].into_iter().chain(picture)
+            });
+            for (path, bytes) in files {
+                let ready = Pending::new(&path, bytes).map_err(|cause| unwritable(&path, cause))?;
+                pending.push((ready, Written::new(&path, bytes), matches!(action, Action::Verify(_))));
             }
         }
         if job.outcome.status == Status::Mismatch {
@@ -134,7 +150,7 @@ impl<'a> Job<'a> {
             output.commit().map_err(|cause| unwritable(written.path.as_ref(), cause))?;
             job.outcome.outputs.push(written);
         }
-        Ok(content)
+        Ok(Finished { bytes: job.bytes, content })
     }
 
     fn stage(
@@ -149,6 +165,7 @@ impl<'a> Job<'a> {
                 self.deform(constraints.as_ref().ok_or("no constraint was given")?, destination)
             }
             Action::Fit { options, format } => self.fit(options, *format, destination),
+            action @ Action::Site { .. } => self.publish(action),
             Action::ViewFit => self.view_fit(),
             Action::Deposit { .. } => self.deposit(store.ok_or("no store was given")?),
             Action::Stamp(options) => self.stamp(options, key.ok_or("no key was given")?, store, destination),

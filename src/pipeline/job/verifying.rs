@@ -133,10 +133,15 @@ impl Job<'_> {
         }
         if place.destination.is_some() {
             let name = if place.follows_change { &self.name } else { &self.input.path }.display().to_string();
+            let mut facts = all.clone();
+            if self.input.is_staged {
+                // The coordinator's ledger gives the date.
+                facts.remove("released");
+            }
             self.aside = Some(page(
                 Subject { name: &name, bytes: &bytes, model: &file.model },
                 compared,
-                &all,
+                &facts,
                 key.is_some(),
             ));
         }

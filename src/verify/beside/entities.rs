@@ -16,7 +16,7 @@ fn aspect(extra: &Extra) -> Aspect {
 }
 
 /// What is left of each list when those with equal keys have been paired off.
-fn unmatched<'a>(lists: [Vec<&'a Extra>; 2], key: impl Fn(&Extra) -> u64) -> [Vec<&'a Extra>; 2] {
+fn unmatched(lists: [Vec<&Extra>; 2], key: impl Fn(&Extra) -> u64) -> [Vec<&Extra>; 2] {
     let mut surplus = HashMap::<u64, isize>::new();
     for (list, sign) in lists.iter().zip([1, -1]) {
         list.iter().for_each(|extra| *surplus.entry(key(extra)).or_default() += sign);
@@ -50,7 +50,7 @@ fn summed(extras: &[&Extra], what: &str) -> Vec<OtherChange> {
 }
 
 pub(in crate::verify) fn entities(files: [&CadFile; 2], extras: &[Vec<Extra>; 2]) -> Vec<OtherChange> {
-    let all = extras.each_ref().map(|extras| Vec::from_iter(extras));
+    let all = extras.each_ref().map(Vec::from_iter);
     let [new, old] = files.map(CadFile::header);
     if new.format != old.format {
         let [new, old] = [(&all[0], "this file"), (&all[1], "the original")].map(|(extras, file)| {

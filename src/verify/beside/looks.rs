@@ -67,8 +67,9 @@ pub(in crate::verify) fn looks<S: Shape>(pair: &Pair<S>, renames: &mut Renames) 
             }
         }
     }
+    type Tally = ([usize; 2], Vec3);
     let noun = if S::DIMENSION == 2 { "face" } else { "curve" };
-    let change = |((aspect, (old, new)), (counts, at)): ((Aspect, (String, String)), ([usize; 2], Vec3))| {
+    let change = |((aspect, (old, new)), (counts, at)): ((Aspect, (String, String)), Tally)| {
         let label = match aspect {
             Aspect::Name => "name ",
             Aspect::Colour => "colour ",

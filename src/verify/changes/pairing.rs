@@ -43,7 +43,9 @@ fn cost([a, b]: [&Feature; 2], tolerance: f64) -> Option<f64> {
 }
 
 pub(super) fn pair(features: [Vec<Feature>; 2], tolerance: f64) -> Pairing {
-    let place = |feature: &Feature| -> [f64; 3] { feature.centre().map(|x| x.max(-1e90).min(1e90)).into() };
+    let place = |feature: &Feature| -> [f64; 3] {
+        feature.centre().map(|x| if x.is_nan() { 0.0 } else { x.clamp(-1e90, 1e90) }).into()
+    };
     let mut by_kind = BTreeMap::<_, Vec<_>>::new();
     for (at, feature) in features[0].iter().enumerate() {
         for kind in [None, Some(feature.form.kind)] {

@@ -70,7 +70,7 @@ fn train_priors() {
     paths.sort_by_key(|path| *blake3::hash(path.as_os_str().as_encoded_bytes()).as_bytes());
     let parts: Vec<_> = paths
         .iter()
-        .filter_map(|path| read(crate::pack::lossy::payload(&std::fs::read(path).unwrap())?))
+        .filter_map(|path| read(crate::pack::lossy::unpack::payload(&std::fs::read(path).unwrap())?))
         .collect();
     let train = |parts: &[Coded]| (0..4).fold(Vec::new(), |priors, _| trained(parts, &priors).0);
     let (seen, unseen) = parts.split_at(parts.len() / 2);
