@@ -14,6 +14,8 @@ use crate::geometry::{Vec3, unit};
 const NARROW: f64 = 5.0 * PI / 9.0;
 /// A large hole gets triangles of this share of its perimeter, so that it has few.
 const COARSEST: f64 = 1.0 / 50.0;
+/// The most area of a filling, of that of one with no new points. A half ball has 2.
+const MOST_SWELLING: f64 = 2.0;
 const MOST_SUPPORTS: usize = 400;
 
 /// A vertex of the front, with the surface's normal. The hole is on the front's left.
@@ -26,6 +28,8 @@ struct Filler<'a> {
     supports: Vec<Vec3>,
     spacing: f64,
     points_left: usize,
+    /// Whether the hole is only cut along its shortest diagonals.
+    is_plain: bool,
 }
 
 /// Adds points and triangles after the mesh's own.
@@ -42,16 +46,30 @@ pub fn fill(mesh: &mut Mesh, holes: &[Vec<u32>]) {
         let supports =
             band.iter().step_by(1 + band.len() / MOST_SUPPORTS).map(|&vertex| mesh.point(vertex)).collect();
         let spacing = mesh.perimeter(hole) * COARSEST.max(1.0 / hole.len() as f64);
+        let first = (mesh.points.len(), mesh.triangles.len());
         let mut filler =
-            Filler { mesh, edges: &mut edges, supports, spacing, points_left: 20 * hole.len().min(100) };
-        let mut fronts = vec![front];
-        while let Some(front) = fronts.pop() {
-            filler.close(front, &mut fronts);
+            Filler { mesh, edges: &mut edges, supports, spacing, points_left: 0, is_plain: false };
+        // A front can pass through itself at a neck, and then runs away. Its area shows that.
+        let plain = filler.attempt(&front, first, 0);
+        if filler.attempt(&front, first, 20 * hole.len().min(100)) > MOST_SWELLING * plain {
+            filler.attempt(&front, first, 0);
         }
     }
 }
 
 impl Filler<'_> {
+    /// Replaces all past the `first` point and triangle by a filling with up to `points` new points, and gives its area.
+    fn attempt(&mut self, front: &[Post], first: (usize, usize), points: usize) -> f64 {
+        self.mesh.points.truncate(first.0);
+        self.mesh.triangles.drain(first.1..).flat_map(sides).for_each(|side| _ = self.edges.remove(&side));
+        (self.points_left, self.is_plain) = (points, points == 0);
+        let mut fronts = vec![front.to_vec()];
+        while let Some(front) = fronts.pop() {
+            self.close(front, &mut fronts);
+        }
+        self.mesh.triangles[first.1..].iter().map(|&triangle| self.mesh.normal(triangle).norm() / 2.0).sum()
+    }
+
     fn add(&mut self, triangle: [u32; 3]) {
         self.mesh.triangles.push(triangle);
         self.edges.extend(sides(triangle));
@@ -61,11 +79,14 @@ impl Filler<'_> {
         a == b || self.edges.contains(&[a, b]) || self.edges.contains(&[b, a])
     }
 
-    /// The hole's angle at a post.
+    /// The hole's angle at a post, or for a plain filling the diagonal across it. The least is closed first.
     fn angle(&self, front: &[Post], at: usize) -> f64 {
         let ((vertex, normal), count) = (front[at], front.len());
         let [next, before] = [at + 1, at + count - 1]
             .map(|other| self.mesh.point(front[other % count].0) - self.mesh.point(vertex));
+        if self.is_plain {
+            return (next - before).norm();
+        }
         libm::atan2(next.cross(&before).dot(&normal), next.dot(&before)).rem_euclid(TAU)
     }
 

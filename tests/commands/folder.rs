@@ -27,7 +27,9 @@ pub fn cut_plate() -> Vec<u8> {
 /// It has no room for a stamp.
 pub fn dot() -> Vec<u8> {
     let mut drawing = Drawing::new("dot", Unit::Millimetre);
-    drawing.point(xyz(1.0, 0.0, 0.0));
+    [xyz(1.0, 0.0, 0.0), xyz(0.0, 2.0, 0.0), xyz(0.0, 0.0, 3.0)]
+        .into_iter()
+        .for_each(|at| _ = drawing.point(at));
     drawing.finish()
 }
 

@@ -19,7 +19,7 @@ fn every_way_to_give_a_pull_moves_the_face_by_as_much() {
     folder.write("path.igs", path.finish());
     for options in [
         "--to 30,30,-2 --radius 6",
-        "--to=30,30,-2 --via=30.3,30,-1 --radius=5%",
+        "--to=30,30,-2 --via=30.03,30,-1 --radius=5%",
         "--path path.igs --gaussian 2",
         "--to 30,30,-2 --zone 25,25,0 --zone 36,26,0 --zone 30,36,0",
         "--to 30,30,-2 --at 34,30,0 --to 34,30,-1 --radius 4",

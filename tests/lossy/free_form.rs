@@ -118,14 +118,17 @@ fn ring(size: f64, height: f64) -> Spline {
 
 #[test]
 fn a_periodic_face_is_deleted_and_its_seam_stays_g1() {
-    for (top, function) in [(10.0, Function::Extrusion), (7.0, Function::Ruled)] {
+    for top in [10.0, 7.0] {
         let bytes = draw(|drawing| {
             drawing.spline_surface(&SplineSurface::between(
                 &ring(10.0_f64.sqrt() * 3.0, 0.0),
                 &ring(f64::sqrt(top) * 3.0, 15.0),
             ))
         });
-        assert_eq!(faces_by(&assert_predicted(&bytes, 0.05, 1), function), 1);
+        let (packed, back) = round_trip(&bytes, &within(0.05));
+        assert_eq!((packed.predicted_faces, packed.faces), (1, 1), "{:?}", packed.functions);
+        let seams = creases(&read(&back));
+        assert!(!seams.is_empty() && seams.iter().all(|&angle| angle <= 0.5), "{seams:?}");
     }
 }
 

@@ -29,6 +29,6 @@ fn frozen_packs_give_the_parts_that_they_gave() {
     for ((name, faces, area), packed) in listed().into_iter().zip(packs()) {
         let back = unpack(&packed).unwrap();
         assert_eq!(read(&back).counts().faces, faces, "{name}");
-        assert!((measure(&back).area / area - 1.0).abs() < 2e-6, "{name}");
+        assert!((measure(&back).area - area).abs() <= 2e-6 * area, "{name}");
     }
 }

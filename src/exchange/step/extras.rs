@@ -5,6 +5,7 @@ use std::collections::BTreeMap;
 use super::curves::is_curve;
 use super::importer::Importer;
 use super::record::Record;
+use super::surfaces::is_surface;
 
 /// Types that only serve others, or that every file has.
 const PLUMBING: [&str; 22] = [
@@ -34,6 +35,7 @@ const PLUMBING: [&str; 22] = [
 
 pub(super) fn is_plumbing(kind: &str) -> bool {
     is_curve(kind)
+        || is_surface(kind)
         || kind.ends_with("_CONTEXT")
         || kind.ends_with("_UNIT")
         || PLUMBING.iter().any(|start| kind.starts_with(start))
