@@ -63,7 +63,7 @@ test("a visitor searches, views a lossy part, and downloads the command's bytes"
 
 test("on a phone, an exact part comes back byte for byte, and markup in names stays text", async (t) => {
   const folder = scratch(t);
-  const original = readFileSync(join(CATALOGUE, "handle.step"), "latin1").replaceAll("'handle'", "'<b>bold</b></script>'");
+  const original = readFileSync(join(CATALOGUE, "handle.step"), "latin1").replaceAll("'Handle'", "'<b>bold</b></script>'");
   cpSync(CATALOGUE, join(folder, "parts"), { recursive: true });
   writeFileSync(join(folder, "parts", `${MARKUP}.step`), original, "latin1");
   brepress("site", join(folder, "parts"), "-o", join(folder, "site"), "--title", MARKUP);

@@ -47,6 +47,8 @@ pub fn glb(scene: &Scene) -> Result<Vec<u8>, Error> {
             document[key] = list.into();
         }
     }
+    // Another crate may have turned on the keeping of order, and the bytes must not depend on that.
+    document.sort_all_objects();
     container(document.to_string().into_bytes(), &buffer.bytes)
 }
 

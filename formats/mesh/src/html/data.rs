@@ -65,6 +65,7 @@ pub fn viewer_data(scene: &Scene) -> Result<String, Error> {
         "strokePointCount": stroke_points.len(),
     });
     data["buffer"] = BASE64_STANDARD.encode(&arrays.bytes).into();
+    data.sort_all_objects();
     Ok(data.to_string())
 }
 
