@@ -23,9 +23,7 @@ from OCP.TopExp import TopExp_Explorer
 from OCP.TopoDS import TopoDS_Shape
 
 
-def save(
-    shape: TopoDS_Shape, path: Path, as_step: bool, unit: str, keeps_solids: bool
-) -> None:
+def save(shape: TopoDS_Shape, path: Path, as_step: bool, unit: str, keeps_solids: bool) -> None:
     path.parent.mkdir(exist_ok=True)
     if as_step:
         writer = STEPControl_Writer()

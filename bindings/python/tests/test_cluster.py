@@ -3,6 +3,8 @@ import os
 import shutil
 import signal
 import sqlite3
+import subprocess
+import sys
 from collections import Counter
 
 import pytest
@@ -14,8 +16,8 @@ from brepress import cluster
 
 @pytest.fixture(scope="module")
 def client():
-    options = {"n_workers": 2, "threads_per_worker": 1, "host": "127.0.0.1", "dashboard_address": None}
-    with LocalCluster(**options) as local, Client(local) as connected:
+    loopback = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0", "worker_dashboard_address": "127.0.0.1:0"}
+    with LocalCluster(n_workers=2, threads_per_worker=1, **loopback) as local, Client(local) as connected:
         yield connected
 
 
@@ -99,10 +101,9 @@ def fail_on_the_handle(pipeline, output, share):
     return brepress._native.Plan(pipeline, [], output).work(share)
 
 
-def test_a_file_that_no_worker_can_finish_fails_alone(project, monkeypatch):
+def test_a_file_that_no_worker_can_finish_fails_alone(client, project, monkeypatch):
     monkeypatch.setattr(cluster, "_work", fail_on_the_handle)
-    with Client(processes=False, n_workers=1, dashboard_address=None, host="127.0.0.1") as threads:
-        outcomes = cluster.run(threads, project / "pipeline.toml", retries=1)
+    outcomes = cluster.run(client, project / "pipeline.toml", retries=1)
     [failed] = [outcome for outcome in outcomes if not outcome.ok]
     assert failed.file.endswith("handle.step") and "MemoryError" in failed.error and len(releases(project)) == 5
 
@@ -111,3 +112,9 @@ def test_an_archive_is_refused(client, project):
     (project / "one.toml").write_text('inputs = ["fixtures"]\n[[stage]]\nkind = "pack"\narchive = "all.bpz"\n')
     with pytest.raises(brepress.ConfigError, match="archive"):
         cluster.run(client, project / "one.toml")
+
+
+def test_the_module_runs_as_a_command(client, project):
+    command = [sys.executable, "-m", "brepress.cluster", "--scheduler", client.scheduler.address]
+    done = subprocess.run(command, cwd=project, capture_output=True, text=True, check=False)
+    assert (done.returncode, done.stdout) == (0, "6 done\n"), done.stderr

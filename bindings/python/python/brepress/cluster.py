@@ -68,7 +68,7 @@ def run(
                         result = future.result()
                     except BrepressError:
                         raise
-                    except Exception as error:
+                    except Exception as error:  # noqa: BLE001 (a worker may die of anything)
                         if len(batch) > 1:
                             waiting.extendleft(range(index, index + 1) for index in reversed(batch))
                             continue
