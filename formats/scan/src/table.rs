@@ -76,12 +76,12 @@ fn is_numbered<'a>(rows: impl Iterator<Item = Line<'a>>, separator: Separator) -
 pub fn read(text: &[u8]) -> Result<Scan, Error> {
     let (separator, mut scan, mut row) = (separator(text), Scan::default(), Vec::new());
     let (mut lines, mut header, mut heading) = (all_lines(text).peekable(), None, Vec::new());
-    let mut is_heading = |line: &Line<'_>| {
+    let is_heading = |line: &Line<'_>| {
         let mut own = Vec::new();
         fields(*line, separator, &mut own);
         is_comment(*line) || numbers_in(&own) < 3 || numbers_in(&own[..own.len().min(4)]) < 2
     };
-    while let Some(line) = lines.next_if(&mut is_heading) {
+    while let Some(line) = lines.next_if(is_heading) {
         header = named_columns(line, separator).or(header);
         heading.push(line);
     }
