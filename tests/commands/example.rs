@@ -90,7 +90,8 @@ fn a_changed_input_a_damaged_output_and_new_settings_are_redone() {
     folder.write("pipeline.toml", PIPELINE.replace(RECIPIENT, "Another"));
     assert_eq!(redone(&folder).len(), 6);
     fs::remove_dir_all(folder.path(STORE)).unwrap();
-    assert_eq!(redone(&folder).len(), 6);
+    folder.run("run").exits(0);
+    assert_eq!(folder.run(&format!("escrow audit --escrow {STORE} --json")).exits(0).object()["releases"], 6);
     fs::remove_file(folder.path(KEY)).unwrap();
     folder.run("run").exits(2).logs("another key");
     fs::remove_dir_all(folder.path(STORE)).unwrap();

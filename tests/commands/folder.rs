@@ -41,7 +41,8 @@ pub fn line(product: &str) -> Vec<u8> {
 
 /// Bicubic hills, one above the other. Every method fits a short message into 24 of them.
 pub fn hills(count: u32) -> Vec<u8> {
-    let mut drawing = Drawing::new("hills", Unit::Millimetre);
+    // `modulate` moves faces by a share of the resolution.
+    let mut drawing = Drawing::with_global(brepress_iges::Global { resolution: 1e-4, ..Default::default() });
     for level in (0..count).map(f64::from) {
         let inner = (1..7).map(|at| (f64::from(at) + 0.2 * libm::sin(f64::from(at) + level)) / 7.0);
         let knots: Vec<_> = [0.0; 4].into_iter().chain(inner).chain([1.0; 4]).collect();

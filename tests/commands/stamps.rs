@@ -10,7 +10,6 @@ use crate::folder::*;
 fn with_hills(count: u32) -> Folder {
     let folder = Folder::with_plate();
     folder.write("hills.igs", hills(count));
-    // What `modulate` fits into joined faces depends on the key.
     folder.write("key", include_bytes!("../../fixtures/frozen/release/sample.key"));
     folder.run("keygen -o other").exits(0);
     folder

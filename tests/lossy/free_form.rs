@@ -110,15 +110,15 @@ fn a_prediction_that_just_misses_gets_a_residual() {
     assert_eq!(faces_by(&assert_predicted(&bytes, 0.02, 0), Function::Residual), 1);
 }
 
-/// A closed curve that is no conic.
+/// An egg's outline: closed and G1, but no conic.
 fn ring(size: f64, height: f64) -> Spline {
-    let rim = |at: Vector| xyz(size * at.x * (1.5 + 0.2 * at.y * at.y), size * at.y, height);
+    let rim = |at: Vector| xyz(size * (at.x + 0.5 * at.x.max(0.0)), size * at.y, height);
     unit_circle().map(rim).map(|at| at + xyz(1.0, 2.0, 4.0) / 7.0)
 }
 
 #[test]
 fn a_periodic_face_is_deleted_and_its_seam_stays_g1() {
-    for top in [10.0, 7.0] {
+    for (top, function) in [(10.0, Function::Extrusion), (7.0, Function::Ruled)] {
         let bytes = draw(|drawing| {
             drawing.spline_surface(&SplineSurface::between(
                 &ring(10.0_f64.sqrt() * 3.0, 0.0),
@@ -126,7 +126,7 @@ fn a_periodic_face_is_deleted_and_its_seam_stays_g1() {
             ))
         });
         let (packed, back) = round_trip(&bytes, &within(0.05));
-        assert_eq!((packed.predicted_faces, packed.faces), (1, 1), "{:?}", packed.functions);
+        assert_eq!((faces_by(&packed, function), packed.faces), (1, 1), "{:?}", packed.functions);
         let seams = creases(&read(&back));
         assert!(!seams.is_empty() && seams.iter().all(|&angle| angle <= 0.5), "{seams:?}");
     }
