@@ -19,6 +19,8 @@ pub(super) struct SewnBody<'a> {
     pub encloses: Vec<bool>,
     /// The volume, and its centroid.
     solid: Option<(f64, Vec3)>,
+    /// Of the faces that bound that volume.
+    bounding_area: f64,
 }
 
 pub(super) struct Bodies<'a> {
@@ -66,13 +68,15 @@ impl<'a> SewnBody<'a> {
             cones[usize::from(encloses)] += if face.reversed { -cone } else { cone };
         }
         // A declared solid has its volume even where its edges do not close.
-        let solid = topology.volume().map(|volume| {
-            let (closed, all) = (cones[1], cones[0] + cones[1]);
-            let miss = |cone: Vector4<f64>| (cone.w.abs() - volume).abs();
-            let cone = if miss(closed) <= miss(all) { closed } else { all };
-            (volume, if cone.w == 0.0 { apex } else { apex + cone.xyz() / cone.w })
-        });
-        Self { body, topology, moments, encloses, solid }
+        let (closed, all, volume) = (cones[1], cones[0] + cones[1], topology.volume());
+        let is_of_all =
+            volume.is_some_and(|volume| (all.w.abs() - volume).abs() < (closed.w.abs() - volume).abs());
+        let cone = if is_of_all { all } else { closed };
+        let solid =
+            volume.map(|volume| (volume, if cone.w == 0.0 { apex } else { apex + cone.xyz() / cone.w }));
+        let bounding = moments.iter().zip(&encloses).filter(|(_, encloses)| is_of_all || **encloses);
+        let bounding_area = bounding.map(|(face, _)| face.mass).sum();
+        Self { body, topology, moments, encloses, solid, bounding_area }
     }
 }
 
@@ -101,6 +105,14 @@ impl<'a> Bodies<'a> {
         let short = self.sewn.iter().filter(|sewn| sewn.topology.faces.len() < sewn.body.faces().count());
         let faults = short.flat_map(|sewn| &sewn.topology.faults);
         self.model.skipped.iter().chain(faults.filter(|fault| fault.contains("left out")))
+    }
+
+    /// The area of the faces that bound [`Self::solid`].
+    pub fn bounding_area(&self) -> f64 {
+        let placed = |(body, used): (usize, &Use)| {
+            self.sewn[body].bounding_area * used.placement.scale() * used.placement.scale()
+        };
+        self.placed().map(placed).sum()
     }
 
     /// The volume of all that is closed, as a mass at its centroid.

@@ -70,6 +70,7 @@ pub(super) fn judge(
     let pose = found.overlay.as_ref().map_or(Transform::IDENTITY, |overlay| overlay.pose);
     let properties = properties(faces, wires, &pose);
     found.notes.extend(unexplained_area(&found, &properties, size));
+    found.notes.extend(uneven_volumes(faces, &properties));
     found.properties = Some(properties);
     if found.verdict != Verdict::Different {
         let (others, mut renames) = (&mut found.other_changes, Renames::new());
@@ -189,6 +190,21 @@ fn unexplained_area(found: &Comparison, properties: &Sides<Properties>, size: f6
             "the area goes from {} to {} mm², though the shape is the same: are faces doubled?",
             figure(old, 6),
             figure(new, 6)
+        )
+    })
+}
+
+/// A shell that closes in only one file would look like lost material.
+fn uneven_volumes(faces: [&Faces; 2], properties: &Sides<Properties>) -> Option<String> {
+    let Sides { original, received } = properties;
+    original.volume.and(received.volume)?;
+    let [new, old] = faces.map(|faces| faces.bodies.bounding_area());
+    let (closed, open) = (new - old, (received.area - new) - (original.area - old));
+    (closed * open < 0.0 && closed.abs().min(open.abs()) > 0.01 * original.area).then(|| {
+        format!(
+            "the volumes and centroids cannot be compared: closed shells have {:.0}% of the original's area, and {:.0}% of this part's",
+            100.0 * old / original.area,
+            100.0 * new / received.area
         )
     })
 }

@@ -148,3 +148,15 @@ fn area_volume_and_centroid_are_those_in_closed_form() {
         assert!((Vector::from(found.centroid.unwrap()) - centroid).norm() < 1e-6);
     }
 }
+
+#[test]
+fn a_shell_that_closes_in_one_file_only_is_not_passed_off_as_lost_volume() {
+    let cubes = |faces: usize| {
+        let sides =
+            [0.0, 30.0].map(|left| box_sides(xyz(left, 0.0, 0.0), xyz(left + 10.0, 10.0, 10.0))).concat();
+        draw(|drawing| sides[..faces].iter().for_each(|&side| _ = quad(drawing, side)))
+    };
+    let notes = compared(&cubes(11), &cubes(12)).notes;
+    assert!(notes.iter().any(|note| note.contains("100% of the original's area, and 55% of")), "{notes:?}");
+    assert!(compared(&plate_with(|plate| plate.holes.clear()), &plate_with(|_| ())).notes.is_empty());
+}
