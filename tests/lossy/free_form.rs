@@ -125,10 +125,7 @@ fn a_periodic_face_is_deleted_and_its_seam_stays_g1() {
                 &ring(f64::sqrt(top) * 3.0, 15.0),
             ))
         });
-        let (packed, back) = round_trip(&bytes, &within(0.05));
-        assert_eq!((faces_by(&packed, function), packed.faces), (1, 1), "{:?}", packed.functions);
-        let seams = creases(&read(&back));
-        assert!(!seams.is_empty() && seams.iter().all(|&angle| angle <= 0.5), "{seams:?}");
+        assert_eq!(faces_by(&assert_predicted(&bytes, 0.05, 1), function), 1);
     }
 }
 
