@@ -94,7 +94,6 @@ pub struct Header {
 
 impl Header {
     /// For a part that comes from no CAD file.
-    #[cfg(feature = "fit")]
     pub(crate) fn new(format: Format, product: &str) -> Self {
         let [writer, author, organisation, date] = Default::default();
         let (product, units, extras) = (product.into(), Unit::MILLIMETRE.name.into(), BTreeMap::new());

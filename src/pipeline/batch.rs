@@ -234,7 +234,8 @@ impl Batch {
         let mut hasher = blake3::Hasher::new();
         for (index, Ready { stage, key, constraints, .. }) in self.stages.iter().enumerate() {
             // A store that an earlier stage writes to is asked for that stage's entry.
-            let is_own = |escrow| self.stages[..index].iter().any(|before| before.writes_to(escrow));
+            let is_own =
+                |escrow| self.stages[..index].iter().any(|before| before.stage.action.writes_to(escrow));
             if let Action::Verify(Verifying { original, escrow, .. }) = &stage.action
                 && (original.is_some() || !escrow.as_deref().is_none_or(is_own))
             {

@@ -2,7 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
-use super::wrappers::{has_ending, without_ending};
+use super::wrappers::{has_ending, unwrapped_name, without_ending};
 use crate::Length;
 use crate::exchange::{DEFAULT_CHORD, Format, Target};
 
@@ -59,7 +59,7 @@ impl OutputFormat {
     }
 
     pub(super) fn rename(self, name: PathBuf) -> PathBuf {
-        let name = without_ending(without_ending(name, &["bpz"]), &["gz", "zip"]);
+        let name = unwrapped_name(name);
         let ending = match self {
             Self::Iges => "igs",
             Self::Step => "step",

@@ -219,6 +219,10 @@ impl Action {
             _ => None,
         }
     }
+
+    fn writes_to(&self, store: &Path) -> bool {
+        !matches!(self, Self::Verify(_)) && self.escrow() == Some(store)
+    }
 }
 
 impl Pipeline {

@@ -7,7 +7,7 @@ use std::path::{Component, Path, PathBuf};
 use super::inputs::{Input, is_standard_stream};
 use super::report::hash_of;
 use super::unfinished::Unfinished;
-use super::wrappers::{SCAN_ENDINGS, without_ending};
+use super::wrappers::{SCAN_ENDINGS, unwrapped_name, without_ending};
 use super::{Action, Output, Stage, Written, pages};
 use crate::escrow::Store;
 use crate::site;
@@ -57,9 +57,7 @@ impl Action {
             Self::Fit { format, .. } => {
                 format.rename(without_ending(without_ending(name, &["gz"]), &SCAN_ENDINGS))
             }
-            Self::Site { .. } => {
-                without_ending(without_ending(name, &["bpz"]), &["gz", "zip"]).with_added_extension("bpz")
-            }
+            Self::Site { .. } => unwrapped_name(name).with_added_extension("bpz"),
             Self::Pack { .. } => name.with_added_extension("bpz"),
             Self::Convert { format, .. } => format.rename(name),
             Self::Unpack { .. } => without_ending(name, &["bpz"]),

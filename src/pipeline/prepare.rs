@@ -39,10 +39,6 @@ impl Ready {
         Ok(Self { stage: stage.clone(), store: action.escrow().map(open).transpose()?, key, constraints })
     }
 
-    pub fn writes_to(&self, store: &Path) -> bool {
-        !matches!(self.stage.action, Action::Verify(_)) && self.stage.action.escrow() == Some(store)
-    }
-
     /// Whether the store has the entry that an earlier run reported, if it did.
     pub fn still_records(&self, result: &StageResult) -> bool {
         let (Some(store), Some(number)) = (&self.store, result.figures.get("entry")) else { return true };

@@ -14,7 +14,7 @@ use super::inputs::Input;
 use super::job::unwritable;
 use super::outputs::{adopt, folder_of};
 use super::prepare::Ready;
-use super::{Action, Batch, ConfigError, Outcome, Output, Pipeline, Status};
+use super::{Batch, ConfigError, Outcome, Output, Pipeline, Status};
 use crate::escrow::{self, Entry, Store};
 
 #[derive(Serialize, Deserialize)]
@@ -52,9 +52,7 @@ impl Pipeline {
 
     /// The first stage that writes to the store in `folder`.
     fn writer_of(&self, folder: &Path) -> Option<usize> {
-        self.stages.iter().position(|stage| {
-            !matches!(stage.action, Action::Verify(_)) && stage.action.escrow() == Some(folder)
-        })
+        self.stages.iter().position(|stage| stage.action.writes_to(folder))
     }
 
     /// Does what [`Coordinator::share`] gave, on `jobs` threads. The result is for [`Coordinator::accept`].

@@ -21,6 +21,11 @@ pub(super) fn without_ending(mut path: PathBuf, endings: &[&str]) -> PathBuf {
     path
 }
 
+/// The name of what is inside the wrappers.
+pub(super) fn unwrapped_name(name: PathBuf) -> PathBuf {
+    without_ending(without_ending(name, &["bpz"]), &["gz", "zip"])
+}
+
 /// Whether a file in a folder is meant as a part. Its ending counts too, so that a damaged one is not passed over.
 pub(super) fn is_part(name: &Path, bytes: &[u8]) -> bool {
     has_ending(&without_ending(name.into(), &["gz", "zip"]), &CAD_ENDINGS)
@@ -38,8 +43,13 @@ fn is_zip(bytes: &[u8]) -> bool {
 }
 
 /// The bytes inside every wrapper.
-pub(super) fn unwrap(mut bytes: Vec<u8>) -> Result<Vec<u8>, String> {
-    for _ in 0..=MOST_LAYERS {
+pub(super) fn unwrap(bytes: Vec<u8>) -> Result<Vec<u8>, String> {
+    unwrap_counting(bytes).map(|(plain, _)| plain)
+}
+
+/// As [`unwrap`], with the number of wrappers.
+pub(super) fn unwrap_counting(mut bytes: Vec<u8>) -> Result<(Vec<u8>, usize), String> {
+    for layers in 0..=MOST_LAYERS {
         bytes = if pack::is_bpz(&bytes) {
             pack::unpack(&bytes).map_err(|cause| cause.to_string())?
         } else if is_zip(&bytes) {
@@ -48,7 +58,7 @@ pub(super) fn unwrap(mut bytes: Vec<u8>) -> Result<Vec<u8>, String> {
             read_all(flate2::read::MultiGzDecoder::new(&bytes[..]))
                 .map_err(|cause| format!("its gzip wrapper is damaged: {cause}"))?
         } else {
-            return Ok(bytes);
+            return Ok((bytes, layers));
         };
     }
     Err(format!("it has more than the limit of {MOST_LAYERS} wrappers"))

@@ -21,21 +21,8 @@ pub(super) fn model(coded: &Coded, unit: f64) -> Result<(Model, Header), Error> 
     let Title { format, unit, ref texts, date: [year, month, day, hour, minute, second], .. } = coded.title;
     let [product, writer, author, organisation] = texts.each_ref().map(ToString::to_string);
     let date = format!("{year}-{month:02}-{day:02}T{hour:02}:{minute:02}:{second:02}");
-    Ok((
-        model,
-        Header {
-            format,
-            writer,
-            product,
-            author,
-            organisation,
-            date,
-            units: unit.name.into(),
-            is_unit_in_doubt: false,
-            entities: 0,
-            extras: Default::default(),
-        },
-    ))
+    let units = unit.name.into();
+    Ok((model, Header { writer, author, organisation, date, units, ..Header::new(format, &product) }))
 }
 
 pub(super) fn written(coded: &Coded, format: Format) -> Result<Exported, Error> {

@@ -8,7 +8,7 @@ use crate::brep::Model;
 use crate::escrow::{self, Entry, Original, Release, Store};
 use crate::exchange::CadFile;
 use crate::pipeline::pages::with_slashes;
-use crate::pipeline::wrappers::{unwrap, without_ending};
+use crate::pipeline::wrappers::{unwrap, unwrapped_name};
 use crate::watermark::Method;
 
 /// A release that waits for the later stages, so that its entry names their files too.
@@ -40,8 +40,7 @@ fn receipt(entry: &Entry) -> Figures {
 
 impl<'a> Job<'a> {
     fn original(&self, bytes: Vec<u8>, model: &Model) -> Original {
-        let name = without_ending(without_ending(self.name.clone(), &["bpz"]), &["gz", "zip"]);
-        Original::new(&with_slashes(&name), bytes, model)
+        Original::new(&with_slashes(&unwrapped_name(self.name.clone())), bytes, model)
     }
 
     pub(super) fn deposit(&mut self, store: &Store) -> Result<Figures, String> {

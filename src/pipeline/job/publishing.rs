@@ -4,15 +4,14 @@ use super::{Figures, Job, figures, text};
 use crate::pack;
 use crate::pipeline::Action;
 use crate::pipeline::archives::member_name;
-use crate::pipeline::wrappers::{unwrap, without_ending};
+use crate::pipeline::wrappers::{unwrap_counting, without_ending};
 use crate::site::{self, Listed};
 
 impl Job<'_> {
     /// A pack goes on the site as it is, unless it holds a wrapper. Any other part is packed exactly.
     pub(super) fn publish(&mut self, action: &Action) -> Result<Figures, String> {
-        let (plain, lossy) = (unwrap(self.bytes.clone())?, pack::is_lossy(&self.bytes));
-        let is_ready =
-            lossy || pack::is_bpz(&self.bytes) && pack::unpack(&self.bytes).is_ok_and(|bytes| bytes == plain);
+        let ((plain, layers), lossy) = (unwrap_counting(self.bytes.clone())?, pack::is_lossy(&self.bytes));
+        let is_ready = pack::is_bpz(&self.bytes) && layers == 1;
         let (unpacked_bytes, file) = (plain.len(), self.read(plain.clone())?);
         let packed = if is_ready { self.bytes.clone() } else { pack::pack_exact(&plain).map_err(text)? };
         match site::picture(&file) {
