@@ -2,6 +2,7 @@ use std::str::FromStr;
 
 /// A positive length as users write it: `0.01`, `0.01mm`, `0.001in` or `1%`.
 #[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
 pub enum Length {
     Millimetres(f64),
     /// Of a size that the stage chooses.

@@ -1,4 +1,6 @@
-//! Numbers as an engineer writes them.
+//! Numbers as an engineer writes them, and phrases that several stages share.
+
+use std::fmt::Display;
 
 use crate::geometry::Vec3;
 
@@ -50,4 +52,16 @@ pub(crate) fn listed(items: impl ExactSizeIterator<Item = String>, most: usize) 
     let more = items.len().saturating_sub(most);
     let shown = items.take(most).collect::<Vec<_>>().join(", ");
     if more == 0 { shown } else { format!("{shown} and {more} more") }
+}
+
+const LEFT_OUT: &str = " is left out: ";
+
+/// The warning for a face that a result lacks.
+pub(crate) fn lost_face(face: impl Display, cause: impl Display) -> String {
+    format!("face {face}{LEFT_OUT}{cause}")
+}
+
+/// Whether a warning is a [`lost_face`].
+pub(crate) fn is_lost_face(warning: &str) -> bool {
+    warning.starts_with("face ") && warning.contains(LEFT_OUT)
 }

@@ -52,6 +52,7 @@ impl<T> Default for Arena<T> {
 }
 
 impl<T> Arena<T> {
+    #[doc(hidden)]
     pub fn add(&mut self, item: T) -> Id<T> {
         self.0.push(item);
         Id(self.0.len() as u32 - 1, PhantomData)

@@ -5,6 +5,7 @@ use crate::geometry::{Bounds, Transform, Vec3};
 
 /// The size of a model's faces, with every instance placed.
 #[derive(Clone, Debug, Default, PartialEq)]
+#[non_exhaustive]
 pub struct Measures {
     pub area: f64,
     /// Of the shells that are closed, as declared or after sewing. `None` if there is none.

@@ -10,13 +10,17 @@ mod region;
 mod sewing;
 
 pub use arena::{Arena, Id};
+#[doc(hidden)]
 pub use leeway::{Leeway, Leeways};
 pub(crate) use locator::Locator;
 pub use measure::Measures;
+#[doc(hidden)]
 pub use meshing::{FaceMesh, Fineness, Mesh};
 pub use model::*;
+#[doc(hidden)]
 pub use region::Region;
 pub(crate) use region::{Chart, Effort, Patch, Piece, Step, Trim, compose};
 #[cfg(feature = "fit")]
 pub(crate) use sewing::sets::Sets;
+#[doc(hidden)]
 pub use sewing::{EdgeUse, SewnEdge, SewnFace, SewnShell, Topology};

@@ -13,9 +13,11 @@ pub type PartId = Id<Part>;
 
 /// A file's shapes, in millimetres.
 #[derive(Clone, Debug, Default)]
+#[non_exhaustive]
 pub struct Model {
     pub curves: Arena<Sourced<Curve>>,
     pub surfaces: Arena<Sourced<Surface>>,
+    #[doc(hidden)]
     pub leeway: Leeways,
     pub vertices: Arena<Vec3>,
     pub edges: Arena<Edge>,
@@ -54,17 +56,22 @@ impl fmt::Display for Entity {
 
 /// A curve or a surface, and where it came from. An entity that is used in several places gives several.
 #[derive(Clone, Debug)]
+#[non_exhaustive]
 pub struct Sourced<T> {
     pub geometry: Arc<T>,
     pub entity: Entity,
     /// Whether the entity is a B-spline, which another B-spline can be written over.
+    #[doc(hidden)]
     pub writable: bool,
     /// Whether it lies among a surface's parameters, not in space.
+    #[doc(hidden)]
     pub parametric: bool,
+    #[doc(hidden)]
     pub edited: bool,
 }
 
 impl<T> Sourced<T> {
+    #[doc(hidden)]
     pub fn new(geometry: T, entity: Entity) -> Self {
         Self::shared(Arc::new(geometry), entity)
     }
@@ -86,6 +93,7 @@ pub struct Stretch {
 }
 
 #[derive(Clone, Debug)]
+#[non_exhaustive]
 pub struct Edge {
     pub stretch: Stretch,
     /// `None` where the file has no vertices, as with loose trimmed faces.
@@ -100,17 +108,20 @@ pub struct Coedge {
 
 /// One boundary of a face, in space, among the surface's parameters, or both.
 #[derive(Clone, Debug, Default)]
+#[non_exhaustive]
 pub struct Loop {
     pub edges: Vec<Coedge>,
     /// Not always one for each edge.
     pub trims: Vec<Stretch>,
     /// Whether the file says to take the edges, where the trims are another curve.
+    #[doc(hidden)]
     pub prefers_edges: bool,
     /// A vertex that is a boundary by itself, as the tip of a cone is.
     pub point: Option<Vec3>,
 }
 
 #[derive(Clone, Debug)]
+#[non_exhaustive]
 pub struct Face {
     pub entity: Entity,
     pub surface: SurfaceId,
@@ -120,16 +131,20 @@ pub struct Face {
     pub frame: Option<Domain>,
     pub loops: Vec<Loop>,
     /// From the coordinates of the trims to the surface's parameters.
+    #[doc(hidden)]
     pub trim_map: Transform,
     /// Whether the face lies to the right of its loops, seen from the surface's normal.
+    #[doc(hidden)]
     pub clockwise: bool,
     /// Whether `clockwise` can be relied on. Writers of loose faces run their loops either way.
+    #[doc(hidden)]
     pub oriented: bool,
     pub style: Style,
 }
 
 /// How a shape is named and shown. What is missing is taken from the shape that holds it.
 #[derive(Clone, Debug, Default, PartialEq)]
+#[non_exhaustive]
 pub struct Style {
     pub name: Option<Arc<str>>,
     /// Red, green and blue, from 0 to 1.
@@ -142,6 +157,7 @@ pub struct Style {
 
 impl Style {
     /// This style, with what it lacks taken from `outer`.
+    #[doc(hidden)]
     pub fn or(self, outer: &Self) -> Self {
         Self {
             name: self.name.or_else(|| outer.name.clone()),
@@ -154,6 +170,7 @@ impl Style {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
 pub enum BodyKind {
     /// The first shell is the outside, and the others are voids.
     Solid,
@@ -164,6 +181,7 @@ pub enum BodyKind {
 }
 
 #[derive(Clone, Debug)]
+#[non_exhaustive]
 pub struct Body {
     pub kind: BodyKind,
     pub shells: Vec<Vec<FaceId>>,
@@ -178,12 +196,14 @@ impl Body {
 
 /// A curve that bounds no face.
 #[derive(Clone, Debug)]
+#[non_exhaustive]
 pub struct Wire {
     pub stretches: Vec<Stretch>,
     pub style: Style,
 }
 
 #[derive(Clone, Debug)]
+#[non_exhaustive]
 pub struct Instance {
     /// What places it in the file, where one entity does.
     pub entity: Option<Entity>,
@@ -194,6 +214,7 @@ pub struct Instance {
 }
 
 #[derive(Clone, Debug, Default)]
+#[non_exhaustive]
 pub struct Part {
     pub name: Option<Arc<str>>,
     pub bodies: Vec<Body>,
@@ -210,6 +231,7 @@ impl Part {
 
 /// How much a model holds, with every instance counted.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, serde::Serialize)]
+#[non_exhaustive]
 pub struct Counts {
     pub faces: u64,
     /// The solids that the file declares. Sewing may find more.
@@ -236,8 +258,22 @@ impl Counts {
 }
 
 impl Model {
+    /// [`Self::skipped`], as warnings.
+    #[doc(hidden)]
+    pub fn omissions(&self) -> impl ExactSizeIterator<Item = String> {
+        self.skipped.iter().map(|cause| format!("a shape is left out: {cause}"))
+    }
+
     pub fn root(&self) -> Option<PartId> {
         self.parts.ids().next_back()
+    }
+
+    /// Puts the whole model under a new root, moved by `transform`.
+    #[doc(hidden)]
+    pub fn place(&mut self, transform: Transform) {
+        let placed = |part| Instance { entity: None, part, transform, style: Style::default() };
+        let instances = self.root().map(placed).into_iter().collect();
+        self.parts.add(Part { instances, ..Part::default() });
     }
 
     pub fn segment(&self, stretch: Stretch) -> Segment {

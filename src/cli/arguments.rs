@@ -330,20 +330,12 @@ impl Command {
             Self::Site { files: Files { inputs, output }, lossy, title } => {
                 let pack = lossy.tolerance.is_some().then(|| Stage { action: lossy.action(), output: None });
                 let site = Stage { action: Action::Site { title }, output: Some(Output::Folder(output)) };
-                return Ok(Some(Pipeline {
-                    inputs,
-                    stages: pack.into_iter().chain([site]).collect(),
-                    report: None,
-                }));
+                return Ok(Some(Pipeline::new(inputs, pack.into_iter().chain([site]).collect())));
             }
             Self::Deform { files, options } => writing(options.action()?, files),
             Self::Fit { files, options } => {
                 let format = files.format(options.to.as_deref(), &OutputFormat::CAD_NAMES)?;
-                return Ok(Some(Pipeline {
-                    inputs: files.inputs,
-                    stages: options.stages(format, files.output),
-                    report: None,
-                }));
+                return Ok(Some(Pipeline::new(files.inputs, options.stages(format, files.output))));
             }
             Self::Verify { inputs, options } => (inputs, options.stage()),
             Self::Escrow(Escrow::Add { inputs, store, key }) => {
@@ -351,6 +343,6 @@ impl Command {
                 (inputs, Stage { action, output: None })
             }
         };
-        Ok(Some(Pipeline { inputs, stages: vec![stage], report: None }))
+        Ok(Some(Pipeline::new(inputs, vec![stage])))
     }
 }

@@ -87,7 +87,7 @@ impl Query {
                 let (outcome, mut out) = (retrieve(&store.escrow, what, output)?, out());
                 outcome.error.iter().for_each(|cause| tracing::error!("{}: {cause}", outcome.file));
                 let result = match outcome.status {
-                    _ if json => printing::json(&mut out, std::slice::from_ref(&outcome), true),
+                    _ if json => printing::json(&mut out, [outcome.clone()], true),
                     Status::Done if !quiet && output.as_os_str() != "-" => {
                         printing::details(&mut out, &outcome)
                     }

@@ -1,15 +1,18 @@
 //! The progress bar and the log, which share standard error.
 
 use std::io::{self, Write};
+use std::time::Duration;
 
-use brepress::pipeline::{Outcome, Status};
-use indicatif::{ProgressBar, ProgressDrawTarget, ProgressStyle};
+use brepress::pipeline::{Meter, Outcome, Status};
+use indicatif::{ProgressBar, ProgressDrawTarget, ProgressState, ProgressStyle};
 use tracing::Level;
 
 use super::printing::plain;
 
 /// Without `--verbose`, a file's further warnings are only counted.
 const WARNINGS_SHOWN: usize = 3;
+/// A step of one file is named once it has taken so long.
+const NOTICEABLE: Duration = Duration::from_millis(400);
 
 /// Writes above the bar.
 struct AboveBar(ProgressBar);
@@ -50,15 +53,16 @@ pub fn start(verbose: bool, quiet: bool) -> ProgressBar {
     bar
 }
 
-pub fn show(bar: &ProgressBar, length: usize) {
+pub fn show(bar: &ProgressBar, length: usize, meter: Meter) {
+    let activity = move |_: &ProgressState, out: &mut dyn std::fmt::Write| {
+        _ = out.write_str(&meter.activity(NOTICEABLE).map_or(String::new(), |activity| activity + " "));
+    };
+    let style = ProgressStyle::with_template("{bar:30} {pos}/{len} {elapsed} {activity}{wide_msg}");
     bar.set_length(length as u64);
-    bar.set_style(
-        ProgressStyle::with_template("{bar:30} {pos}/{len} {elapsed} {wide_msg}")
-            .unwrap_or_else(|_| ProgressStyle::default_bar()),
-    );
+    bar.set_style(style.unwrap_or_else(|_| ProgressStyle::default_bar()).with_key("activity", activity));
     bar.set_draw_target(ProgressDrawTarget::stderr());
     if !bar.is_hidden() {
-        bar.enable_steady_tick(std::time::Duration::from_millis(250));
+        bar.enable_steady_tick(Duration::from_millis(250));
     }
 }
 

@@ -6,6 +6,7 @@ mod examples;
 mod logging;
 mod printing;
 mod shaping;
+mod table;
 
 use std::io::{self, Write};
 use std::path::PathBuf;
@@ -13,7 +14,7 @@ use std::process::ExitCode;
 
 use arguments::{Arguments, Command};
 use brepress::pipeline::{
-    Action, ConfigError, Outcome, Output, Pipeline, Status, create_key, discard_unfinished, init,
+    Action, ConfigError, Outcomes, Output, Pipeline, Status, create_key, discard_unfinished, init,
 };
 use clap::{CommandFactory, FromArgMatches};
 use escrow::Escrow;
@@ -81,7 +82,7 @@ fn execute(
     }
     let batch = pipeline.prepare()?;
     if !quiet {
-        logging::show(bar, batch.input_count());
+        logging::show(bar, batch.input_count(), batch.meter());
     }
     let outcomes =
         batch.run(jobs.map_or(0, usize::from), &|outcome| logging::finished(bar, outcome, verbose))?;
@@ -90,7 +91,7 @@ fn execute(
     let reported = printed(batch.write_report(&outcomes));
     let mut out = io::BufWriter::new(io::stdout().lock());
     let result = match () {
-        () if json => printing::json(&mut out, &outcomes, is_single),
+        () if json => printing::json(&mut out, outcomes.iter(), is_single),
         () if to_stdout => Ok(()),
         () => print(&mut out, &pipeline, &outcomes, batch.indexes(), is_single, quiet),
     };
@@ -113,7 +114,7 @@ fn shared_output() -> ConfigError {
 fn print(
     out: &mut impl Write,
     pipeline: &Pipeline,
-    outcomes: &[Outcome],
+    outcomes: &Outcomes,
     indexes: impl Iterator<Item = PathBuf>,
     is_single: bool,
     quiet: bool,
@@ -125,9 +126,9 @@ fn print(
     } else if matches!(first, Some(Action::Info { .. })) || (is_single && outcomes.len() == 1) {
         let answered =
             outcomes.iter().filter(|outcome| matches!(outcome.status, Status::Done | Status::Mismatch));
-        answered.into_iter().try_for_each(|outcome| printing::details(out, outcome))
+        answered.into_iter().try_for_each(|outcome| printing::details(out, &outcome))
     } else {
-        printing::table(out, outcomes)?;
+        table::write(out, outcomes)?;
         indexes
             .chain(pipeline.report.clone())
             .try_for_each(|path| writeln!(out, "report: {}", printing::plain(&path.to_string_lossy())))

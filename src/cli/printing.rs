@@ -2,7 +2,7 @@
 
 use std::io::{self, Write};
 
-use brepress::pipeline::{Outcome, Status};
+use brepress::pipeline::Outcome;
 use serde_json::Value;
 
 /// Text from a file, with nothing in it that a terminal would obey.
@@ -14,9 +14,13 @@ pub fn plain(text: &str) -> String {
 }
 
 /// One line for each input. A single command's figures stand at the top of its object.
-pub fn json(out: &mut impl Write, outcomes: &[Outcome], is_single: bool) -> io::Result<()> {
+pub fn json(
+    out: &mut impl Write,
+    outcomes: impl IntoIterator<Item = Outcome>,
+    is_single: bool,
+) -> io::Result<()> {
     for outcome in outcomes {
-        let mut value = serde_json::to_value(outcome)?;
+        let mut value = serde_json::to_value(&outcome)?;
         if let Value::Object(object) = &mut value
             && is_single
         {
@@ -132,80 +136,4 @@ pub fn details(out: &mut impl Write, outcome: &Outcome) -> io::Result<()> {
     }
     let written = if outcome.up_to_date { "up to date" } else { "written" };
     outcome.outputs.iter().try_for_each(|output| writeln!(out, "  {written:16}{}", plain(&output.path)))
-}
-
-fn status(outcome: &Outcome) -> &'static str {
-    match outcome.status {
-        Status::Done if outcome.up_to_date => "up to date",
-        Status::Done => "done",
-        Status::Skipped => "skipped",
-        Status::Mismatch => "MISMATCH",
-        Status::Failed => "FAILED",
-    }
-}
-
-/// A row for each input, and the totals.
-pub fn table(out: &mut impl Write, outcomes: &[Outcome]) -> io::Result<()> {
-    const FIGURES: [(&str, &str); 9] = [
-        ("faces", "faces"),
-        ("packed_bytes", "packed"),
-        ("ratio", "ratio"),
-        ("rms", "RMS mm"),
-        ("message", "stamp"),
-        ("original_name", "original"),
-        ("recipient", "recipient"),
-        ("verdict", "verdict"),
-        ("max_deviation", "deviation mm"),
-    ];
-    let column = |title: &str, cell: &dyn Fn(&Outcome) -> String| {
-        [title.into()].into_iter().chain(outcomes.iter().map(cell)).collect()
-    };
-    let mut columns: Vec<(Vec<String>, bool)> = vec![
-        (column("file", &|outcome| plain(&outcome.file)), false),
-        (column("bytes", &|outcome| outcome.bytes.to_string()), true),
-    ];
-    for (key, title) in FIGURES {
-        let cell = |value: &Value| {
-            value
-                .as_f64()
-                .filter(|_| key == "ratio")
-                .map_or_else(|| spell(value), |ratio| format!("{ratio:.1}x"))
-        };
-        if let Some(first) = outcomes.iter().find_map(|outcome| outcome.figure(key)) {
-            columns.push((
-                column(title, &|outcome| outcome.figure(key).map_or("-".into(), cell)),
-                first.is_number(),
-            ));
-        }
-    }
-    columns.push((column("result", &|outcome| status(outcome).into()), false));
-    let widths: Vec<_> = columns
-        .iter()
-        .map(|(cells, _)| cells.iter().map(|cell| cell.chars().count()).max().unwrap_or(0))
-        .collect();
-    for row in 0..=outcomes.len() {
-        let padded = |((cells, is_number), &width): (&(Vec<String>, bool), &usize)| {
-            if *is_number { format!("{:>width$}", cells[row]) } else { format!("{:width$}", cells[row]) }
-        };
-        writeln!(
-            out,
-            "{}",
-            columns.iter().zip(&widths).map(padded).collect::<Vec<_>>().join("  ").trim_end()
-        )?;
-    }
-    // A verdict of same-shape does not cover all that a summary names.
-    let summary = |outcome: &Outcome| outcome.figure("summary").map(spell).filter(|text| !text.is_empty());
-    let summaries = outcomes.iter().filter_map(|outcome| Some((plain(&outcome.file), summary(outcome)?)));
-    for (at, (file, summary)) in summaries.enumerate() {
-        writeln!(out, "{}{file}: {summary}", if at == 0 { "\n" } else { "" })?;
-    }
-    let count =
-        |word: &str| (outcomes.iter().filter(|outcome| status(outcome) == word).count(), word.to_lowercase());
-    let counts = ["done", "up to date", "skipped", "MISMATCH", "FAILED"].map(count);
-    let totals: Vec<_> = counts
-        .iter()
-        .filter(|(count, _)| *count > 0)
-        .map(|(count, word)| format!("{count} {word}"))
-        .collect();
-    writeln!(out, "\n{}", totals.join(", "))
 }

@@ -13,6 +13,7 @@ const MOST_CANDIDATES: usize = 8;
 /// What led to an original.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, serde::Serialize)]
 #[serde(rename_all = "lowercase")]
+#[non_exhaustive]
 pub enum Proof {
     Hash,
     Stamp,

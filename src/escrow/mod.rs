@@ -29,7 +29,9 @@ use std::path::PathBuf;
 pub use audit::Audit;
 pub use entry::{Entry, Part, Record, Release};
 pub use identify::{Found, Identity, Proof};
-pub use store::{MAX_RECIPIENT_BYTES, Original, Store, check_recipient};
+#[doc(hidden)]
+pub use store::check_recipient;
+pub use store::{MAX_RECIPIENT_BYTES, Original, Store};
 
 #[derive(Debug, thiserror::Error)]
 #[non_exhaustive]

@@ -87,6 +87,7 @@ impl Store {
     }
 
     /// The files and folders of a store in `folder`. Nothing else may write to them.
+    #[doc(hidden)]
     pub fn own_paths(folder: &Path) -> [PathBuf; 3] {
         [ledger::FILE, &format!("{}-journal", ledger::FILE), objects::FOLDER].map(|name| folder.join(name))
     }

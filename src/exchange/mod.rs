@@ -18,6 +18,7 @@ pub(crate) use graft::Graft;
 pub(crate) use unit::Unit;
 
 use crate::brep::Model;
+use crate::progress::Task;
 
 /// How deep entities may refer to each other, assemblies included.
 pub const MAX_NESTING: usize = 200;
@@ -154,6 +155,7 @@ enum Source {
 impl CadFile {
     /// The bytes may be gzipped, and in UTF-16.
     pub fn read(bytes: Vec<u8>) -> Result<Self, Error> {
+        let _task = Task::start("reading", 0);
         let (model, header, source) = match Format::of(&bytes) {
             Some(Format::Iges) => iges::read(bytes)
                 .map(|(model, header, source)| (model, header, Source::Iges(source.into())))?,
@@ -180,6 +182,13 @@ impl CadFile {
         }
     }
 
+    /// The warning for a new file, if this one has part numbers or revisions.
+    pub(crate) fn lost_labels(&self) -> Option<String> {
+        let Source::Step(source) = &self.source else { return None };
+        let first = source.first_label()?;
+        Some(format!("parts keep their names, but not their numbers or revisions, such as {first:?}"))
+    }
+
     /// The file, with the model's edited curves and surfaces written over their entities. All others stay as they were.
     pub fn into_bytes(self) -> Result<Vec<u8>, Error> {
         self.write_back().map(|(bytes, _)| bytes)
@@ -187,6 +196,7 @@ impl CadFile {
 
     /// As [`Self::into_bytes`], with what the edits cost the file, such as its signature.
     pub fn write_back(self) -> Result<(Vec<u8>, Vec<String>), Error> {
+        let _task = Task::start("writing", 0);
         match self.source {
             Source::Iges(source) => Ok((source.write_back(&self.model)?, Vec::new())),
             Source::Step(source) => Ok(source.write_back(&self.model)?),

@@ -13,19 +13,21 @@ impl Bounds {
         max: Vec3::new(f64::NEG_INFINITY, f64::NEG_INFINITY, f64::NEG_INFINITY),
     };
 
+    #[doc(hidden)]
     pub fn of(points: impl IntoIterator<Item = Vec3>) -> Self {
         points.into_iter().fold(Self::EMPTY, |bounds, point| bounds.union(Self { min: point, max: point }))
     }
 
+    #[doc(hidden)]
     pub fn is_empty(&self) -> bool {
         self.min.x > self.max.x
     }
 
-    pub fn union(self, other: Self) -> Self {
+    pub(crate) fn union(self, other: Self) -> Self {
         Self { min: self.min.zip_map(&other.min, f64::min), max: self.max.zip_map(&other.max, f64::max) }
     }
 
-    pub fn padded(self, margin: f64) -> Self {
+    pub(crate) fn padded(self, margin: f64) -> Self {
         Self { min: self.min.add_scalar(-margin), max: self.max.add_scalar(margin) }
     }
 
@@ -39,15 +41,18 @@ impl Bounds {
     }
 
     /// 0 for a point inside.
+    #[doc(hidden)]
     pub fn distance(&self, point: Vec3) -> f64 {
         (self.min - point).sup(&(point - self.max)).sup(&Vec3::zeros()).norm()
     }
 
+    #[doc(hidden)]
     pub fn contains(&self, other: &Self) -> bool {
         (0..3).all(|axis| self.min[axis] <= other.min[axis] && other.max[axis] <= self.max[axis])
     }
 
     /// The box round the moved box.
+    #[doc(hidden)]
     pub fn transformed(&self, transform: &Transform) -> Self {
         if self.is_empty() {
             return *self;

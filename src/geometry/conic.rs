@@ -3,6 +3,7 @@ use std::f64::consts::FRAC_PI_2;
 use super::{Control, Frame, Interval, NurbsCurve, Transform, Vec3};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
 pub enum ConicKind {
     /// `center + a cos t + b sin t`, with `a` and `b` orthogonal and equally long.
     Circle,
@@ -28,11 +29,12 @@ impl Conic {
         Self { kind: ConicKind::Circle, center: frame.origin, a: frame.x * radius, b: frame.y * radius }
     }
 
-    pub fn is_closed(&self) -> bool {
+    pub(crate) fn is_closed(&self) -> bool {
         matches!(self.kind, ConicKind::Circle | ConicKind::Ellipse)
     }
 
     /// The point and two derivatives.
+    #[doc(hidden)]
     pub fn jet(&self, t: f64) -> [Vec3; 3] {
         let [point, first, second] = match self.kind {
             ConicKind::Circle | ConicKind::Ellipse => {
@@ -50,7 +52,7 @@ impl Conic {
     }
 
     /// The parameter of a point on the curve. For a closed conic it lies between -π and π.
-    pub fn parameter(&self, point: Vec3) -> f64 {
+    pub(crate) fn parameter(&self, point: Vec3) -> f64 {
         let (normal, offset) = (self.a.cross(&self.b), point - self.center);
         let [x, y] = [offset.cross(&self.b), self.a.cross(&offset)]
             .map(|area| area.dot(&normal) / normal.norm_squared());
@@ -62,13 +64,14 @@ impl Conic {
     }
 
     /// An ellipse's longest and shortest semi-axes.
-    pub fn principal_axes(&self) -> (Vec3, Vec3) {
+    pub(crate) fn principal_axes(&self) -> (Vec3, Vec3) {
         let (along, lengths) = (2.0 * self.a.dot(&self.b), self.a.norm_squared() - self.b.norm_squared());
         let [point, tangent, _] =
             self.jet(if self.kind == ConicKind::Circle { 0.0 } else { libm::atan2(along, lengths) / 2.0 });
         (point - self.center, tangent)
     }
 
+    #[doc(hidden)]
     pub fn transformed(&self, transform: &Transform) -> Self {
         let stretched = self.kind == ConicKind::Circle && !transform.is_similarity();
         Self {
@@ -80,6 +83,7 @@ impl Conic {
     }
 
     /// The exact arc over a rising `range`. The parameters agree at the knots, and not between them.
+    #[doc(hidden)]
     pub fn to_nurbs(&self, range: Interval) -> NurbsCurve {
         let breaks = range.divide_angle(if self.is_closed() { FRAC_PI_2 } else { f64::INFINITY });
         let mut controls = vec![Control::from(self.jet(range.start)[0])];

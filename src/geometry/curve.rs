@@ -32,6 +32,7 @@ pub struct Composite {
 
 impl Composite {
     /// `None` if there is no segment.
+    #[doc(hidden)]
     pub fn new(segments: Vec<Segment>) -> Option<Self> {
         let mut breaks = vec![0.0];
         segments.iter().for_each(|segment| breaks.push(breaks[breaks.len() - 1] + segment.range.length()));
@@ -63,7 +64,7 @@ impl Composite {
 impl Curve {
     /// `base`, moved by `distance` along `normal` × its tangent. An offset within it is first replaced by a fitted
     /// curve, since each level would double the cost of a point.
-    pub fn offset(base: Segment, normal: Vec3, distance: f64) -> Self {
+    pub(crate) fn offset(base: Segment, normal: Vec3, distance: f64) -> Self {
         let nests = base.flattened().iter().any(|part| matches!(*part.curve, Self::Offset { .. }));
         let range = base.range.forward();
         let fitted =
@@ -91,6 +92,7 @@ impl Curve {
     }
 
     /// The point, and at least `ORDER` derivatives, up to 2. An offset's second is found by differences.
+    #[doc(hidden)]
     pub fn jet<const ORDER: usize>(&self, t: f64) -> [Vec3; 3] {
         match self {
             Self::Line { origin, direction } => [origin + direction * t, *direction, Vec3::zeros()],
@@ -113,7 +115,7 @@ impl Curve {
     }
 
     /// The ends of `range`, and the parameters between them that cut the curve into smooth, nearly flat parts.
-    pub fn divisions(&self, range: Interval) -> Vec<f64> {
+    pub(crate) fn divisions(&self, range: Interval) -> Vec<f64> {
         match self {
             Self::Line { .. } => vec![range.start, range.end],
             Self::Conic(conic) if conic.is_closed() => range.divide_angle(FRAC_PI_6),
@@ -125,7 +127,7 @@ impl Curve {
     }
 
     /// The ends of `range`, and the parameters between them where the tangent may jump.
-    pub fn joints(&self, range: Interval) -> Vec<f64> {
+    pub(crate) fn joints(&self, range: Interval) -> Vec<f64> {
         match self {
             Self::Line { .. } | Self::Conic(_) => vec![range.start, range.end],
             Self::Nurbs(nurbs) => {
@@ -142,6 +144,7 @@ impl Curve {
     }
 
     /// The mapped curve, with the same parameters. `None` for an offset under a map that changes angles.
+    #[doc(hidden)]
     pub fn transformed(&self, transform: &Transform) -> Option<Self> {
         Some(match self {
             Self::Line { origin, direction } => {

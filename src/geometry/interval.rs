@@ -14,16 +14,16 @@ impl Interval {
         Self { start, end }
     }
 
-    pub fn low(self) -> f64 {
+    pub(crate) fn low(self) -> f64 {
         self.start.min(self.end)
     }
 
-    pub fn high(self) -> f64 {
+    pub(crate) fn high(self) -> f64 {
         self.start.max(self.end)
     }
 
     /// Negative for a backward interval.
-    pub fn span(self) -> f64 {
+    pub(crate) fn span(self) -> f64 {
         self.end - self.start
     }
 
@@ -31,23 +31,25 @@ impl Interval {
         self.span().abs()
     }
 
+    #[doc(hidden)]
     pub fn is_finite(self) -> bool {
         self.span().is_finite()
     }
 
-    pub fn is_backward(self) -> bool {
+    pub(crate) fn is_backward(self) -> bool {
         self.end < self.start
     }
 
+    #[doc(hidden)]
     pub fn reversed(self) -> Self {
         Self::new(self.end, self.start)
     }
 
-    pub fn reversed_if(self, reverse: bool) -> Self {
+    pub(crate) fn reversed_if(self, reverse: bool) -> Self {
         if reverse { self.reversed() } else { self }
     }
 
-    pub fn forward(self) -> Self {
+    pub(crate) fn forward(self) -> Self {
         Self::new(self.low(), self.high())
     }
 
@@ -56,28 +58,32 @@ impl Interval {
         if fraction == 1.0 { self.end } else { self.start + fraction * self.span() }
     }
 
-    pub fn middle(self) -> f64 {
+    pub(crate) fn middle(self) -> f64 {
         self.at(0.5)
     }
 
+    #[doc(hidden)]
     pub fn fraction(self, t: f64) -> f64 {
         (t - self.start) / self.span()
     }
 
+    #[doc(hidden)]
     pub fn contains(self, t: f64) -> bool {
         self.low() <= t && t <= self.high()
     }
 
+    #[doc(hidden)]
     pub fn clamp(self, t: f64) -> f64 {
         t.max(self.low()).min(self.high())
     }
 
     /// `t`, moved into the interval by whole lengths of it.
-    pub fn wrap(self, t: f64) -> f64 {
+    pub(crate) fn wrap(self, t: f64) -> f64 {
         if self.contains(t) { t } else { self.low() + (t - self.low()).rem_euclid(self.length()) }
     }
 
     /// Both ends, and the cuts that make `parts` equal parts.
+    #[doc(hidden)]
     pub fn divide(self, parts: usize) -> impl Iterator<Item = f64> {
         (0..=parts).map(move |index| self.at(index as f64 / parts as f64))
     }

@@ -56,6 +56,7 @@ impl Knots {
     }
 
     /// The basis of Bézier pieces that meet at rising `breaks`.
+    #[doc(hidden)]
     pub fn bezier(degree: usize, breaks: &[f64]) -> Result<Self, SplineError> {
         let inner = breaks.iter().flat_map(|t| std::iter::repeat_n(t, degree));
         Self::new(degree, breaks.first().into_iter().chain(inner).chain(breaks.last()).copied().collect())
@@ -70,6 +71,7 @@ impl Knots {
     }
 
     /// The number of control points.
+    #[doc(hidden)]
     pub fn count(&self) -> usize {
         self.values.len() - self.degree - 1
     }
@@ -78,22 +80,24 @@ impl Knots {
         Interval::new(self.values[self.degree], self.values[self.count()])
     }
 
+    #[doc(hidden)]
     pub fn is_clamped(&self) -> bool {
         let Interval { start, end } = self.domain();
         self.multiplicity(start) == self.degree + 1 && self.multiplicity(end) == self.degree + 1
     }
 
-    pub fn multiplicity(&self, t: f64) -> usize {
+    pub(crate) fn multiplicity(&self, t: f64) -> usize {
         self.values.partition_point(|&knot| knot <= t) - self.values.partition_point(|&knot| knot < t)
     }
 
     /// Each different knot, with its multiplicity.
+    #[doc(hidden)]
     pub fn distinct(&self) -> impl Iterator<Item = (f64, usize)> {
         self.values.chunk_by(|a, b| a == b).map(|run| (run[0], run.len()))
     }
 
     /// The ends of `range`, and the knots between them.
-    pub fn breaks(&self, range: Interval) -> Vec<f64> {
+    pub(crate) fn breaks(&self, range: Interval) -> Vec<f64> {
         let first = self.values.partition_point(|&knot| knot <= range.low());
         range.cut_at(self.values[first..].iter().copied().take_while(|&knot| knot < range.high()))
     }

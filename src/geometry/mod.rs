@@ -45,13 +45,17 @@ pub(crate) use knots::Basis;
 pub use knots::{Knots, MAX_DEGREE, SplineError};
 pub use nurbs_curve::NurbsCurve;
 pub use nurbs_surface::NurbsSurface;
+#[doc(hidden)]
 pub use projector::Projector;
 pub(crate) use projector::{Cell, cells};
+#[doc(hidden)]
 pub use reparameterize::Warp;
 pub(crate) use root::root;
 pub use segment::Segment;
 pub use spline::Control;
-pub use surface::{Jet, Surface};
+#[doc(hidden)]
+pub use surface::Jet;
+pub use surface::Surface;
 pub use transform::{Frame, Transform};
 
 /// A point or a vector in space.
@@ -62,6 +66,7 @@ pub type Uv = nalgebra::Vector2<f64>;
 pub type Domain = [Interval; 2];
 
 /// In radians, and accurate for small angles too.
+#[doc(hidden)]
 pub fn angle_between(a: Vec3, b: Vec3) -> f64 {
     libm::atan2(a.cross(&b).norm(), a.dot(&b))
 }

@@ -15,7 +15,7 @@ impl NurbsCurve {
     }
 
     /// Straight between the points, with point `i` at parameter `i`.
-    pub fn polyline(points: &[Vec3]) -> Result<Self, SplineError> {
+    pub(crate) fn polyline(points: &[Vec3]) -> Result<Self, SplineError> {
         let breaks: Vec<_> = (0..points.len()).map(|index| index as f64).collect();
         Self::new(Knots::bezier(1, &breaks)?, points.iter().map(|&point| point.into()).collect())
     }
@@ -48,6 +48,7 @@ impl NurbsCurve {
     }
 
     /// The point, and `ORDER` derivatives, up to 2. The others are left zero.
+    #[doc(hidden)]
     pub fn jet<const ORDER: usize>(&self, t: f64) -> [Vec3; 3] {
         let mut basis = Basis::new();
         let first = self.knots().basis::<ORDER>(t, &mut basis);
@@ -72,6 +73,7 @@ impl NurbsCurve {
     }
 
     /// Removes an inner knot once, if no point moves by more than `tolerance`. Says whether it did.
+    #[doc(hidden)]
     pub fn remove_knot(&mut self, knot: f64, tolerance: f64) -> bool {
         self.0.remove(knot, tolerance)
     }
@@ -85,26 +87,29 @@ impl NurbsCurve {
     }
 
     /// The same curve, one degree higher, and clamped.
+    #[doc(hidden)]
     pub fn elevated(&self) -> Self {
         Self(self.0.elevated())
     }
 
     /// The same curve over the same domain, starting and ending on control points.
-    pub fn clamped(&self) -> Self {
+    pub(crate) fn clamped(&self) -> Self {
         Self(self.0.clamped())
     }
 
     /// As [`Self::clamped`], with no inner knot repeated more often than the degree. A gap there closes at its middle.
-    pub fn welded(&self) -> Self {
+    pub(crate) fn welded(&self) -> Self {
         Self(self.0.clamped().welded())
     }
 
     /// The part over `range`, with the same parameters. `None` if that leaves nothing.
+    #[doc(hidden)]
     pub fn trimmed(&self, range: Interval) -> Option<Self> {
         self.0.trimmed(range).map(Self)
     }
 
     /// The parts before and after `t`. `None` unless `t` is inside the domain.
+    #[doc(hidden)]
     pub fn split(&self, t: f64) -> Option<[Self; 2]> {
         let Interval { start, end } = self.domain();
         (start < t && t < end).then_some(())?;
@@ -112,7 +117,7 @@ impl NurbsCurve {
     }
 
     /// The same points, with the domain's start at `range.start` and its end at `range.end`.
-    pub fn mapped_to(&self, range: Interval) -> Self {
+    pub(crate) fn mapped_to(&self, range: Interval) -> Self {
         let mut controls = self.controls().to_vec();
         if range.is_backward() {
             controls.reverse();
@@ -120,6 +125,7 @@ impl NurbsCurve {
         Self(Spline { knots: self.knots().mapped_to(range), controls, width: 1 })
     }
 
+    #[doc(hidden)]
     pub fn transformed(mut self, transform: &Transform) -> Self {
         self.0.controls.iter_mut().for_each(|control| control.point = transform.point(control.point));
         self

@@ -35,6 +35,7 @@ impl NurbsSurface {
     }
 
     /// The point, and its derivatives up to `ORDER`, at most 2. The others are left zero.
+    #[doc(hidden)]
     pub fn jet<const ORDER: usize>(&self, uv: Uv) -> Jet {
         let mut basis_u = Basis::new();
         let mut basis_v = Basis::new();
@@ -68,6 +69,7 @@ impl NurbsSurface {
     }
 
     /// The same points, with u and v exchanged.
+    #[doc(hidden)]
     pub fn transposed(&self) -> Self {
         Self { rows: self.rows.transposed(self.u_knots.clone()), u_knots: self.rows.knots.clone() }
     }
@@ -83,16 +85,19 @@ impl NurbsSurface {
     }
 
     /// Keeps shape and parameters. Knots outside the domain, or past a multiplicity of the degree, are ignored.
+    #[doc(hidden)]
     pub fn insert_knots(&mut self, direction: usize, knots: &[f64]) {
         self.along(direction, |spline| spline.insert(knots));
     }
 
     /// Removes an inner knot once, if no point moves by more than `tolerance`. Says whether it did.
+    #[doc(hidden)]
     pub fn remove_knot(&mut self, direction: usize, knot: f64, tolerance: f64) -> bool {
         self.along(direction, |spline| spline.remove(knot, tolerance))
     }
 
     /// The same surface, one degree higher in `direction`, and clamped there.
+    #[doc(hidden)]
     pub fn elevated(&self, direction: usize) -> Self {
         let mut surface = self.clone();
         surface.along(direction, |spline| *spline = spline.elevated());
@@ -100,18 +105,19 @@ impl NurbsSurface {
     }
 
     /// The same surface over the same domain, with its corners on control points.
-    pub fn clamped(&self) -> Self {
+    pub(crate) fn clamped(&self) -> Self {
         self.trimmed(self.domain()).unwrap_or_else(|| self.clone())
     }
 
     /// As [`Self::clamped`], with no inner knot repeated more often than the degree. A gap there closes at its middle.
-    pub fn welded(&self) -> Self {
+    pub(crate) fn welded(&self) -> Self {
         let mut surface = self.clamped();
         (0..2).for_each(|direction| surface.along(direction, |spline| *spline = spline.clone().welded()));
         surface
     }
 
     /// The part over `domain`, with the same parameters. `None` if that leaves nothing.
+    #[doc(hidden)]
     pub fn trimmed(&self, domain: Domain) -> Option<Self> {
         let mut surface = self.clone();
         for (direction, range) in domain.into_iter().enumerate() {
@@ -121,6 +127,7 @@ impl NurbsSurface {
     }
 
     /// The parts before and after `t` in `direction`. `None` unless `t` is inside the domain.
+    #[doc(hidden)]
     pub fn split(&self, direction: usize, t: f64) -> Option<[Self; 2]> {
         let (mut before, mut after) = (self.domain(), self.domain());
         (before[direction].start < t && t < before[direction].end).then_some(())?;
@@ -128,6 +135,7 @@ impl NurbsSurface {
         Some([self.trimmed(before)?, self.trimmed(after)?])
     }
 
+    #[doc(hidden)]
     pub fn transformed(mut self, transform: &Transform) -> Self {
         self.rows.controls.iter_mut().for_each(|control| control.point = transform.point(control.point));
         self

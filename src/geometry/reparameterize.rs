@@ -17,7 +17,7 @@ pub enum Warp {
 
 impl Warp {
     /// The new parameter of the point that was at `t`. The ends of `domain` stay exactly.
-    pub fn new_parameter(self, domain: Interval, t: f64) -> f64 {
+    pub(crate) fn new_parameter(self, domain: Interval, t: f64) -> f64 {
         let x = domain.fraction(t);
         match self {
             _ if x <= 0.0 || x >= 1.0 => t,
@@ -31,6 +31,7 @@ impl Warp {
 
 impl NurbsCurve {
     /// The same points, clamped, with each at its [`Warp::new_parameter`].
+    #[doc(hidden)]
     pub fn warped(&self, warp: Warp) -> Self {
         Self(self.0.warped(warp))
     }
@@ -38,6 +39,7 @@ impl NurbsCurve {
 
 impl NurbsSurface {
     /// The same points, clamped in `direction`, and with each at its [`Warp::new_parameter`] there.
+    #[doc(hidden)]
     pub fn warped(&self, direction: usize, warp: Warp) -> Self {
         let mut surface = self.clone();
         surface.along(direction, |spline| *spline = spline.warped(warp));

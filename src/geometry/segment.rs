@@ -15,21 +15,22 @@ impl Segment {
         Self { curve: Arc::new(curve), range }
     }
 
-    pub fn whole(curve: Curve) -> Self {
+    pub(crate) fn whole(curve: Curve) -> Self {
         let range = curve.domain();
         Self::new(curve, range)
     }
 
+    #[doc(hidden)]
     pub fn line(start: Vec3, end: Vec3) -> Self {
         Self::new(Curve::Line { origin: start, direction: end - start }, Interval::UNIT)
     }
 
     /// Another stretch of the same curve.
-    pub fn over(&self, range: Interval) -> Self {
+    pub(crate) fn over(&self, range: Interval) -> Self {
         Self { curve: self.curve.clone(), range }
     }
 
-    pub fn reversed_if(&self, reverse: bool) -> Self {
+    pub(crate) fn reversed_if(&self, reverse: bool) -> Self {
         self.over(self.range.reversed_if(reverse))
     }
 
@@ -47,21 +48,21 @@ impl Segment {
     }
 
     /// The unit tangent at `t`, in the direction of travel.
-    pub fn tangent(&self, t: f64) -> Vec3 {
+    pub(crate) fn tangent(&self, t: f64) -> Vec3 {
         unit(self.curve.jet::<1>(t)[1]) * self.range.span().signum()
     }
 
-    pub fn divisions(&self) -> Vec<f64> {
+    pub(crate) fn divisions(&self) -> Vec<f64> {
         self.curve.divisions(self.range)
     }
 
     /// The points at [`Self::divisions`].
-    pub fn outline(&self) -> impl Iterator<Item = Vec3> {
+    pub(crate) fn outline(&self) -> impl Iterator<Item = Vec3> {
         self.divisions().into_iter().map(|t| self.curve.point(t))
     }
 
     /// The box of the outline, which the curve may leave by a few percent.
-    pub fn rough_bounds(&self) -> Bounds {
+    pub(crate) fn rough_bounds(&self) -> Bounds {
         Bounds::of(self.outline())
     }
 
@@ -109,12 +110,13 @@ impl Segment {
         }
     }
 
+    #[doc(hidden)]
     pub fn transformed(&self, transform: &Transform) -> Option<Self> {
         Some(Self::new(self.curve.transformed(transform)?, self.range))
     }
 
     /// The segments of a composite, in the order of travel; any other segment, alone.
-    pub fn flattened(&self) -> Vec<Self> {
+    pub(crate) fn flattened(&self) -> Vec<Self> {
         let Curve::Composite(composite) = &*self.curve else { return vec![self.clone()] };
         let mut all = Vec::new();
         for (segment, part) in composite.parts() {
@@ -135,7 +137,7 @@ impl Segment {
     }
 
     /// The same points with a parameter from 0 to 1 that is proportional to length, within `tolerance`.
-    pub fn by_length(&self, tolerance: f64) -> NurbsCurve {
+    pub(crate) fn by_length(&self, tolerance: f64) -> NurbsCurve {
         let cuts = self.divisions();
         let mut lengths = vec![0.0];
         Interval::between(&cuts)

@@ -6,7 +6,7 @@ impl Surface {
     /// The plane, cylinder, cone, sphere or torus that a swept surface is, within `tolerance`.
     ///
     /// Its parameters and its normal's sign are its own. Its seam is at the angle `seam` of this surface.
-    pub fn recognised(&self, seam: f64, tolerance: f64) -> Option<Self> {
+    pub(crate) fn recognised(&self, seam: f64, tolerance: f64) -> Option<Self> {
         let single = |profile: &Segment| {
             <[Segment; 1]>::try_from(profile.flattened()).ok().filter(|[only]| only.range.is_finite())
         };
@@ -91,7 +91,7 @@ impl Segment {
     /// A spline with the same point at every parameter of the range, made to rise.
     ///
     /// It is exact for lines and splines. Other curves' parameters are not rational, and it holds `tolerance`.
-    pub fn to_spline(&self, tolerance: f64) -> NurbsCurve {
+    pub(crate) fn to_spline(&self, tolerance: f64) -> NurbsCurve {
         let forward = self.over(self.range.forward());
         let is_rational = |part: &Segment| matches!(*part.curve, Curve::Line { .. } | Curve::Nurbs(_));
         if forward.flattened().iter().all(is_rational) {
@@ -119,7 +119,7 @@ impl Surface {
     /// A spline with the same point at all parameters of a finite `domain`, within `tolerance`.
     ///
     /// `None` for an offset surface, and for one that turns about an axis.
-    pub fn to_spline(&self, domain: super::Domain, tolerance: f64) -> Option<super::NurbsSurface> {
+    pub(crate) fn to_spline(&self, domain: super::Domain, tolerance: f64) -> Option<super::NurbsSurface> {
         match self {
             Self::Plane(_) | Self::Nurbs(_) => self.to_nurbs(domain, tolerance),
             Self::Extrusion { profile, direction } => {
@@ -134,7 +134,7 @@ impl Surface {
     }
 
     /// A surface with an axis as a revolution with the same parameters: its origin, its axis and its profile.
-    pub fn as_revolution(&self) -> Option<(Vec3, Vec3, Segment)> {
+    pub(crate) fn as_revolution(&self) -> Option<(Vec3, Vec3, Segment)> {
         let tube = |frame: &Frame, major: f64, minor: f64| {
             Curve::Conic(super::Conic::circle(
                 &Frame { origin: frame.origin + frame.x * major, y: frame.z, ..*frame },

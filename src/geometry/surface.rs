@@ -65,14 +65,14 @@ pub struct Jet {
 
 impl Jet {
     /// The change of the point for a small `step`.
-    pub fn along(&self, step: Uv) -> Vec3 {
+    pub(crate) fn along(&self, step: Uv) -> Vec3 {
         self.du * step.x + self.dv * step.y
     }
 }
 
 impl Surface {
     /// `base`, moved by `distance` along its normal. An offset of an offset is one offset.
-    pub fn offset(base: Arc<Self>, distance: f64) -> Self {
+    pub(crate) fn offset(base: Arc<Self>, distance: f64) -> Self {
         match &*base {
             Self::Offset { base, distance: first } => {
                 Self::Offset { base: base.clone(), distance: first + distance }
@@ -116,6 +116,7 @@ impl Surface {
     }
 
     /// The point, and its derivatives at least up to `ORDER`, at most 2. An offset's second are found by differences.
+    #[doc(hidden)]
     pub fn jet<const ORDER: usize>(&self, uv: Uv) -> Jet {
         let (u, v) = (uv.x, uv.y);
         let circular = |major: f64, minor: f64| {
@@ -166,7 +167,7 @@ impl Surface {
     }
 
     /// The ends of `range`, and the parameters between them that cut the surface into smooth, nearly flat strips.
-    pub fn divisions(&self, direction: usize, range: Interval) -> Vec<f64> {
+    pub(crate) fn divisions(&self, direction: usize, range: Interval) -> Vec<f64> {
         match (self, direction) {
             (Self::Plane(_), _) | (Self::Cylinder { .. } | Self::Cone { .. } | Self::Extrusion { .. }, 1) => {
                 vec![range.start, range.end]
@@ -190,7 +191,7 @@ impl Surface {
     }
 
     /// Whether a straight line runs through every point, so that a face's extremes lie on its boundary.
-    pub fn is_ruled(&self) -> bool {
+    pub(crate) fn is_ruled(&self) -> bool {
         use Surface::{Cone, Cylinder, Extrusion, Plane, Ruled};
         matches!(self, Plane(_) | Cylinder { .. } | Cone { .. } | Extrusion { .. } | Ruled(_))
     }
@@ -198,6 +199,7 @@ impl Surface {
     /// The mapped surface, and the factors on u and v that give the mapped points.
     ///
     /// `None` where the map changes angles, and the surface would not stay of its kind.
+    #[doc(hidden)]
     pub fn transformed(&self, transform: &Transform) -> Option<(Self, Uv)> {
         let (scale, handedness) = (transform.scale(), transform.determinant().signum());
         let surface = match self {

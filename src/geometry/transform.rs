@@ -12,16 +12,19 @@ pub struct Transform {
 impl Transform {
     pub const IDENTITY: Self = Self::scaling(1.0);
 
+    #[doc(hidden)]
     pub const fn scaling(factor: f64) -> Self {
         let linear = Matrix3::new(factor, 0.0, 0.0, 0.0, factor, 0.0, 0.0, 0.0, factor);
         Self { linear, shift: Vec3::new(0.0, 0.0, 0.0) }
     }
 
+    #[doc(hidden)]
     pub fn translation(shift: Vec3) -> Self {
         Self { shift, ..Self::IDENTITY }
     }
 
     /// Right-handed about a unit `axis` through the origin.
+    #[doc(hidden)]
     pub fn rotation(axis: Vec3, angle: f64) -> Self {
         let (sin, cos) = libm::sincos(angle);
         let linear =
@@ -47,7 +50,7 @@ impl Transform {
         Some(Self { linear, shift: -(linear * self.shift) })
     }
 
-    pub fn determinant(&self) -> f64 {
+    pub(crate) fn determinant(&self) -> f64 {
         self.linear.determinant()
     }
 
@@ -61,7 +64,7 @@ impl Transform {
     }
 
     /// Whether angles are kept, as nearly as a matrix written with four digits keeps them.
-    pub fn is_similarity(&self) -> bool {
+    pub(crate) fn is_similarity(&self) -> bool {
         let square = self.linear.norm_squared() / 3.0;
         square > 0.0 && (self.linear.transpose() * self.linear / square - Matrix3::identity()).amax() < 1e-3
     }
@@ -92,6 +95,7 @@ impl Frame {
     };
 
     /// A right-handed frame, with x as near to `reference` as it can be. `None` if `axis` is zero.
+    #[doc(hidden)]
     pub fn new(origin: Vec3, axis: Vec3, reference: Option<Vec3>) -> Option<Self> {
         let z = axis.try_normalize(0.0).filter(|z| z.iter().all(|x| x.is_finite()))?;
         let across = |vector: Vec3| (vector - z * vector.dot(&z)).try_normalize(1e-7 * vector.norm());
@@ -99,22 +103,23 @@ impl Frame {
         Some(Self { origin, x, y: z.cross(&x), z })
     }
 
-    pub fn is_left_handed(&self) -> bool {
+    pub(crate) fn is_left_handed(&self) -> bool {
         self.x.cross(&self.y).dot(&self.z) < 0.0
     }
 
     /// From this frame's coordinates to the world's.
+    #[doc(hidden)]
     pub fn placement(&self) -> Transform {
         Transform { linear: Matrix3::from_columns(&[self.x, self.y, self.z]), shift: self.origin }
     }
 
     /// From the world's coordinates to this frame's.
-    pub fn localisation(&self) -> Transform {
+    pub(crate) fn localisation(&self) -> Transform {
         let linear = self.placement().linear.transpose();
         Transform { linear, shift: -(linear * self.origin) }
     }
 
-    pub fn local(&self, point: Vec3) -> Vec3 {
+    pub(crate) fn local(&self, point: Vec3) -> Vec3 {
         let offset = point - self.origin;
         Vec3::new(offset.dot(&self.x), offset.dot(&self.y), offset.dot(&self.z))
     }

@@ -112,7 +112,7 @@ pub(super) fn unpack_blocks(packed: &[u8]) -> Result<Vec<u8>, Error> {
 
     let mut bytes = Limited(Vec::new());
     let frames = packed.strip_prefix(&brepress_bpz::head(BLOCKS, VERSION)[..]).ok_or(damaged())?;
-    match unpack_frames(frames, &mut bytes, 1) {
+    match unpack_frames(frames, &mut bytes, crate::threads::count()) {
         Err(Error::Write(_)) => Err(Error::TooLarge),
         result => result.map(|_| bytes.0),
     }

@@ -6,6 +6,7 @@ use brepress_bpz::Checksum;
 use brepress_exact::MAX_BLOCK_BYTES;
 
 use super::Error;
+use crate::threads;
 
 /// A frame starts with the length of its block and the block's CRC-32, four bytes each, lowest first.
 pub(super) const HEADER_BYTES: usize = 8;
@@ -19,15 +20,17 @@ pub(super) fn at_once(threads: usize) -> usize {
     if cfg!(feature = "cli") { threads.clamp(1, MOST_AT_ONCE) } else { 1 }
 }
 
-/// Does `work` on each item, each on a thread of its own where there are threads.
+/// Does `work` on each item, on the threads of the caller's pool, or else each on a new one.
 pub(super) fn side_by_side<T: Sync, R: Send>(items: &[T], work: impl Fn(&T) -> R + Sync) -> Vec<R> {
+    let all = || threads::map(items.len(), |at| work(&items[at]));
     #[cfg(feature = "cli")]
     if items.len() > 1
+        && threads::count() == 1
         && let Ok(pool) = rayon::ThreadPoolBuilder::new().num_threads(items.len()).build()
     {
-        return pool.broadcast(|thread| items.get(thread.index()).map(&work)).into_iter().flatten().collect();
+        return pool.install(all);
     }
-    items.iter().map(work).collect()
+    all()
 }
 
 /// The length of the whole frame that starts with `header`.

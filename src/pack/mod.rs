@@ -7,12 +7,18 @@ pub(crate) mod lossy;
 
 use brepress_bpz::Stream;
 pub use brepress_bpz::is_bpz;
-pub use exact::{BLOCK_BYTES, is_in_blocks, pack_stream, unpack_stream};
+#[doc(hidden)]
+pub use exact::{BLOCK_BYTES, is_in_blocks};
+pub use exact::{pack_stream, unpack_stream};
 #[cfg(feature = "cli")]
+#[doc(hidden)]
 pub use lossy::Colouring;
 #[doc(hidden)]
 pub use lossy::unpack::{rebuilt_file, rebuilt_mesh};
 pub use lossy::{Function, FunctionError, Lossy, Packed, Share, is_lossy, pack_lossy, unpack_lossy};
+
+use crate::progress::Task;
+use crate::threads;
 
 /// The most bytes that are unpacked into memory. The streaming forms have no limit.
 pub const MAX_BYTES: usize = 2_000_000_000;
@@ -50,7 +56,8 @@ pub fn pack_exact(bytes: &[u8]) -> Result<Vec<u8>, Error> {
         return Err(Error::TooLarge);
     }
     let mut packed = Vec::new();
-    pack_stream(bytes, &mut packed, 1).map(|_| packed)
+    let _task = Task::start("packing", 0);
+    pack_stream(bytes, &mut packed, threads::count()).map(|_| packed)
 }
 
 /// An exact pack gives its bytes, and a lossy one a new file of the format that it came from.

@@ -1,6 +1,6 @@
 //! Gathers a batch's files into one archive, and lists and unpacks archives.
 
-use std::collections::HashSet;
+use std::collections::{BTreeMap, HashSet};
 use std::fs::File;
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
@@ -14,9 +14,10 @@ use super::large::explain;
 use super::outputs::{Pending, Spool, real_path};
 use super::unfinished::{Listed, Unfinished};
 use super::wrappers::wrap_for;
-use super::{Outcome, StageResult, Status, Written};
+use super::{Outcome, Outcomes, StageResult, Status, Written};
 use crate::pack::archive::{Archive, Member, Mode, Piece, ReadAt, Writer, check_name};
 use crate::pack::{self, lossy};
+use crate::progress::Task;
 
 /// What an input gives to the archive. It waits on disk until every input is done, so that their order is fixed.
 pub(super) enum Content {
@@ -46,15 +47,20 @@ pub(super) fn member_name(path: &Path) -> Result<String, String> {
     check_name(&name).map(|()| name).map_err(|cause| cause.to_string())
 }
 
+/// Each one's name and content, by the number of its input.
+type Members = BTreeMap<usize, (String, Content)>;
+
 /// Writes the archive, and adds it to the outcome of each member, or else the reason why it is not there.
-pub(super) fn write(path: &Path, mut members: Vec<(String, Content, &mut Outcome)>, threads: usize) {
+pub(super) fn write(path: &Path, members: Members, outcomes: &mut Outcomes, threads: usize) {
     if members.is_empty() {
         return;
     }
-    let result = write_members(path, &mut members, threads);
-    let outcomes = members.into_iter().filter(|(.., outcome)| outcome.status == Status::Done);
+    let result = write_members(path, &members, threads);
     let (mut count, mut bytes) = (0, 0);
-    for (name, _, outcome) in outcomes {
+    for (index, (name, _)) in members {
+        let Some(mut outcome) = outcomes.get(index).filter(|outcome| outcome.status == Status::Done) else {
+            continue;
+        };
         match &result {
             Ok((written, unchanged)) => {
                 outcome.up_to_date = *unchanged && (outcome.up_to_date || outcome.outputs.is_empty());
@@ -65,6 +71,7 @@ pub(super) fn write(path: &Path, mut members: Vec<(String, Content, &mut Outcome
             }
             Err(cause) => (outcome.status, outcome.error) = (Status::Failed, Some(cause.clone())),
         }
+        outcomes.set(index, outcome);
     }
     match result {
         Ok((Written { bytes: packed, .. }, _)) => {
@@ -75,21 +82,19 @@ pub(super) fn write(path: &Path, mut members: Vec<(String, Content, &mut Outcome
 }
 
 /// Also returns whether the archive was there already.
-fn write_members(
-    path: &Path,
-    members: &mut [(String, Content, &mut Outcome)],
-    threads: usize,
-) -> Result<(Written, bool), String> {
+fn write_members(path: &Path, members: &Members, threads: usize) -> Result<(Written, bool), String> {
     let spool = Spool::new(path).map_err(|cause| unwritable(path, cause))?;
     let mut writer = Writer::new(spool, threads).map_err(|cause| explain(cause, path))?;
-    for (name, content, outcome) in members {
+    let task = Task::start("archiving", members.len() as u64);
+    for (name, content) in members.values() {
         let (file, mode) = match content {
             Content::InPlace(path) => (File::open(path), Mode::Exact),
             Content::Spooled((path, _), mode) => (File::open(path), *mode),
         };
         let added = file.map_err(pack::Error::Read).and_then(|file| writer.add(name, mode, file));
         added.map_err(|cause| format!("the archive was not written: {name}: {}", explain(cause, path)))?;
-        tracing::debug!("{}: added to the archive", outcome.file);
+        tracing::debug!("{name}: added to the archive");
+        task.advance(1);
     }
     let spool = writer.finish().map_err(|cause| explain(cause, path))?;
     let (pending, written) = spool.finish().map_err(|cause| unwritable(path, cause))?;

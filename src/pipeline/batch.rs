@@ -1,27 +1,28 @@
 //! Runs a pipeline's inputs side by side. One that fails, or panics, fails alone.
 
-use std::collections::HashMap;
+use std::collections::BTreeMap;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::path::{Path, PathBuf};
-use std::sync::OnceLock;
 use std::sync::atomic::{AtomicUsize, Ordering};
+use std::sync::{Mutex, PoisonError};
 
 use super::archives::{self, Content, Extraction};
+use super::earlier::Earlier;
 use super::inputs::{Input, Opened};
 use super::job::{Job, unwritable};
 use super::journal::Journal;
 use super::outputs::{archived_name, real_path};
 use super::prepare::Ready;
 use super::{
-    Action, ConfigError, Outcome, Output, Pipeline, Stage, StageResult, Status, Verifying, large, pages,
-    report, shares, wrappers,
+    Action, ConfigError, Meter, Outcome, Outcomes, Output, Pipeline, Stage, StageResult, Status, Verifying,
+    large, pages, report, shares, wrappers,
 };
 use crate::pack::archive::{ReadAt, is_archive};
 use crate::pack::{BLOCK_BYTES, is_in_blocks};
 use crate::watermark::Key;
 
 /// Room for references at their deepest. Only what is used is ever touched.
-const STACK_BYTES: usize = 64 << 20;
+pub const STACK_BYTES: usize = 64 << 20;
 
 /// Called from any thread as each input ends.
 pub type Progress<'a> = &'a (dyn Fn(&Outcome) + Sync);
@@ -31,7 +32,8 @@ pub struct Batch {
     pub(super) pipeline: Pipeline,
     pub(super) stages: Vec<Ready>,
     pub(super) inputs: Vec<(Input, Vec<Option<PathBuf>>)>,
-    pub(super) earlier: HashMap<String, Outcome>,
+    pub(super) earlier: Earlier,
+    pub(super) meter: Meter,
     pub(super) journal: Option<Journal>,
     /// Where a worker puts its outputs, in place of their destinations.
     pub(super) staging: Option<PathBuf>,
@@ -44,44 +46,56 @@ impl Batch {
         self.inputs.len()
     }
 
-    /// The outcomes, in the order of the inputs. `jobs` is the number of threads, or 0 for one on each core.
-    pub fn run(&self, jobs: usize, progress: Progress) -> Result<Vec<Outcome>, ConfigError> {
+    /// What a run is at.
+    #[doc(hidden)]
+    pub fn meter(&self) -> Meter {
+        self.meter.clone()
+    }
+
+    /// `jobs` is the number of threads, or 0 for one on each core. Those without an input help the others.
+    pub fn run(&self, jobs: usize, progress: Progress) -> Result<Outcomes, ConfigError> {
         let cores = || std::thread::available_parallelism().map_or(1, usize::from);
-        let jobs = if jobs == 0 { cores() } else { jobs };
-        let threads = jobs.min(self.inputs.len());
-        let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).stack_size(STACK_BYTES).build();
-        let (next, outcomes) = (AtomicUsize::new(0), vec![OnceLock::new(); self.inputs.len()]);
-        let members: Vec<_> = self.inputs.iter().map(|_| OnceLock::new()).collect();
+        // Helpers beyond the cores would only wait.
+        let jobs = match jobs {
+            0 => cores(),
+            _ if jobs <= self.inputs.len() => jobs,
+            _ => jobs.min(cores().max(self.inputs.len())),
+        };
+        let meter = self.meter();
+        let pool = (rayon::ThreadPoolBuilder::new().num_threads(jobs).stack_size(STACK_BYTES))
+            .start_handler(move |_| meter.watch_this_thread())
+            .build()
+            .map_err(|cause| ConfigError(format!("{jobs} threads cannot be started: {cause}")))?;
+        let (next, results) = (AtomicUsize::new(0), Mutex::new((Outcomes::default(), BTreeMap::new())));
         // Each thread takes the next input, so that no more files are in memory than there are threads.
-        pool.map_err(|cause| ConfigError(format!("{threads} threads cannot be started: {cause}")))?
-            .broadcast(|_| {
-                loop {
-                    let index = next.fetch_add(1, Ordering::Relaxed);
-                    let Some((input, _)) = self.inputs.get(index) else { break };
-                    let outcome = isolated(input, |outcome| {
-                        if let Some(content) = self.process(index, jobs / threads, outcome)? {
-                            let name = archives::member_name(&archived_name(&self.pipeline.stages, input))?;
-                            members[index].get_or_init(|| (name, content));
-                        }
-                        Ok(())
-                    });
-                    self.journal.iter().for_each(|journal| journal.note(&outcome));
-                    progress(outcomes[index].get_or_init(|| outcome));
-                }
-            });
-        let mut outcomes: Vec<_> = outcomes.into_iter().filter_map(OnceLock::into_inner).collect();
+        pool.broadcast(|_| {
+            loop {
+                let index = next.fetch_add(1, Ordering::Relaxed);
+                let Some((input, _)) = self.inputs.get(index) else { break };
+                let mut member = None;
+                let outcome = isolated(input, |outcome| {
+                    if let Some(content) = self.process(index, (jobs / self.inputs.len()).max(1), outcome)? {
+                        let name = archives::member_name(&archived_name(&self.pipeline.stages, input))?;
+                        member = Some((index, (name, content)));
+                    }
+                    Ok(())
+                });
+                self.journal.iter().for_each(|journal| journal.note(&outcome));
+                progress(&outcome);
+                let (outcomes, members) = &mut *results.lock().unwrap_or_else(PoisonError::into_inner);
+                outcomes.set(index, outcome);
+                members.extend(member);
+            }
+        });
+        let (mut outcomes, members) = results.into_inner().unwrap_or_else(PoisonError::into_inner);
         if let Some(path) = self.pipeline.archive() {
-            let members = members.into_iter().zip(&mut outcomes);
-            let members = members.filter_map(|(member, outcome)| {
-                member.into_inner().map(|(name, content)| (name, content, outcome))
-            });
-            archives::write(path, members.collect(), jobs);
+            pool.install(|| archives::write(path, members, &mut outcomes, jobs));
         }
         Ok(outcomes)
     }
 
     /// Writes what is of all the inputs: the pipeline's report, the index of a verify stage's pages, and a site's page.
-    pub fn write_report(&self, outcomes: &[Outcome]) -> std::io::Result<()> {
+    pub fn write_report(&self, outcomes: &Outcomes) -> std::io::Result<()> {
         let named = |path: &Path, cause| std::io::Error::other(unwritable(path, cause));
         let reported = (self.pipeline.report.iter())
             .try_for_each(|path| report::write(path, outcomes).map_err(|cause| named(path, cause)));
@@ -97,6 +111,7 @@ impl Batch {
     }
 
     /// The index pages that [`Self::write_report`] writes.
+    #[doc(hidden)]
     pub fn indexes(&self) -> impl Iterator<Item = PathBuf> {
         let sites = self.pipeline.sites().map(|(.., folder)| folder.join("index.html"));
         self.pipeline.indexes(self.alone).map(|(_, path)| path).chain(sites)
@@ -138,7 +153,7 @@ impl Batch {
                 return skip(outcome, cause);
             }
             outcome.fingerprint = self.fingerprint(input, meant, || Some(blake3::hash(&bytes)));
-            return if self.recall(outcome) {
+            return if self.recall(input, outcome) {
                 Ok(None)
             } else {
                 Job::run(input, (bytes, None), &self.stages, destinations, outcome)
@@ -151,7 +166,7 @@ impl Batch {
         outcome.fingerprint =
             self.fingerprint(input, meant, || opened.length.and_then(|_| report::hash_of(&input.path).ok()));
         match (&stage.action, destinations.first().and_then(Option::as_deref)) {
-            _ if self.recall(outcome) => {}
+            _ if self.recall(input, outcome) => {}
             (Action::Pack { .. }, None) => {
                 outcome
                     .stages
@@ -169,14 +184,14 @@ impl Batch {
     }
 
     /// Takes the outcome of an earlier run, if that still holds.
-    fn recall(&self, outcome: &mut Outcome) -> bool {
-        let earlier = outcome.fingerprint.as_ref().and_then(|fingerprint| self.earlier.get(fingerprint));
+    fn recall(&self, input: &Input, outcome: &mut Outcome) -> bool {
         // A worker is only told of those that the coordinator's stores have.
-        let earlier = earlier.filter(|earlier| {
-            earlier.outputs.iter().all(|output| output.is_in_place())
-                && (self.staging.is_some() || self.still_records(earlier))
+        let earlier = self.earlier.of(&input.path).filter(|earlier| {
+            earlier.fingerprint == outcome.fingerprint
+                && earlier.outputs.iter().all(|output| output.is_in_place())
+                && (input.is_staged || self.still_records(earlier))
         });
-        earlier.inspect(|&earlier| *outcome = Outcome { up_to_date: true, ..earlier.clone() }).is_some()
+        earlier.map(|earlier| *outcome = Outcome { up_to_date: true, ..earlier }).is_some()
     }
 
     pub(super) fn still_records(&self, earlier: &Outcome) -> bool {

@@ -9,6 +9,15 @@ use super::job::{figures, unwritable};
 use super::outputs::{Pending, Spool};
 use super::{Action, Outcome, StageResult};
 use crate::pack;
+use crate::progress::Task;
+
+struct Counted<R>(R, Task);
+
+impl<R: Read> Read for Counted<R> {
+    fn read(&mut self, buffer: &mut [u8]) -> std::io::Result<usize> {
+        self.0.read(buffer).inspect(|&count| self.1.advance(count as u64))
+    }
+}
 
 /// Takes `input` through an exact pack stage or an unpack stage.
 pub(super) fn run(
@@ -19,8 +28,9 @@ pub(super) fn run(
     outcome: &mut Outcome,
 ) -> Result<(), String> {
     let mut spool = Spool::new(destination).map_err(|cause| unwritable(destination, cause))?;
-    let mut input = input.take(u64::MAX);
     let packs = matches!(action, Action::Pack { .. });
+    let task = Task::start(if packs { "packing" } else { "unpacking" }, outcome.bytes);
+    let mut input = Counted(input, task).take(u64::MAX);
     let done = match packs {
         true => pack::pack_stream(&mut input, &mut spool, threads),
         false => pack::unpack_stream(&mut input, &mut spool, threads),

@@ -3,6 +3,7 @@
 mod archives;
 mod batch;
 mod config;
+mod earlier;
 mod formats;
 mod inputs;
 mod job;
@@ -10,12 +11,14 @@ mod journal;
 mod keys;
 mod large;
 mod order;
+mod outcomes;
 mod outputs;
 mod pages;
 mod prepare;
 mod pulls;
 mod report;
 mod shares;
+mod stage;
 mod starter;
 mod stores;
 mod table;
@@ -25,18 +28,22 @@ mod wrappers;
 use std::path::{Path, PathBuf};
 
 pub use batch::{Batch, Progress};
-pub use formats::OutputFormat;
 pub use keys::create_key;
-pub use pulls::{Deforming, Pull};
+pub use outcomes::Outcomes;
 pub use report::{Outcome, StageResult, Status, Written};
-pub use shares::Coordinator;
-pub use starter::init;
-pub use stores::retrieve;
-pub use unfinished::discard_unfinished;
-
-use crate::Length;
-use crate::pack::{Colouring, Lossy};
-use crate::watermark::Method;
+// For the command and the Python package. Programs give their stages in a pipeline.toml.
+#[doc(hidden)]
+pub use {
+    crate::progress::Meter,
+    batch::STACK_BYTES,
+    formats::OutputFormat,
+    pulls::{Deforming, Pull},
+    shares::Coordinator,
+    stage::{Action, Message, Output, Stage, Stamping, Verifying},
+    starter::init,
+    stores::retrieve,
+    unfinished::discard_unfinished,
+};
 
 /// A mistake in what was asked for. No input has been processed.
 #[derive(Debug, thiserror::Error)]
@@ -49,183 +56,24 @@ impl ConfigError {
     }
 }
 
-#[derive(Clone, Debug, Default)]
+/// What a pipeline.toml says.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
 pub struct Pipeline {
     /// Files, folders, globs, or `-` for standard input.
     pub inputs: Vec<PathBuf>,
+    #[doc(hidden)]
     pub stages: Vec<Stage>,
     /// A JSON file that lists each input's result. A rerun reads it, and skips what is up to date.
     pub report: Option<PathBuf>,
 }
 
-#[derive(Clone, Debug)]
-pub struct Stage {
-    pub action: Action,
-    pub output: Option<Output>,
-}
-
-#[derive(Clone, Debug)]
-#[non_exhaustive]
-pub enum Output {
-    /// The inputs' tree is mirrored here.
-    Folder(PathBuf),
-    /// A file, or `-`, if the input is one file and this names no folder. Else a folder.
-    FileOrFolder(PathBuf),
-    /// For a pack stage: one archive of all the inputs.
-    Archive(PathBuf),
-    /// For a verify stage: a folder for a page of each input and an index.html, or else a name that ends in .html.
-    /// That is the page of a lone input, or the index of several.
-    Pages(PathBuf),
-}
-
-impl Output {
-    pub fn path(&self) -> &PathBuf {
-        let (Self::Folder(path) | Self::FileOrFolder(path) | Self::Archive(path) | Self::Pages(path)) = self;
-        path
-    }
-}
-
-#[derive(Clone, Debug)]
-#[non_exhaustive]
-pub enum Action {
-    Info {
-        measure: bool,
-    },
-    /// Keeps the part in an escrow store, which is made if it is missing.
-    Deposit {
-        escrow: PathBuf,
-        key: PathBuf,
-        create_key: bool,
-    },
-    Stamp(Stamping),
-    /// To another format, or to the page of `view`.
-    Convert {
-        format: OutputFormat,
-        /// Whether IGES holds solids (186) where faces close.
-        solids: bool,
-        /// The chord tolerance of a mesh.
-        tolerance: Option<Length>,
-    },
-    /// The page of `view`, with each face coloured by what a lossy pack does to it.
-    ViewPacked {
-        colouring: Colouring,
-        /// A part that is not a lossy pack already is packed so.
-        packing: Lossy,
-        /// The chord tolerance of the mesh.
-        tolerance: Option<Length>,
-    },
-    Pack {
-        /// `None` for an exact pack.
-        lossy: Option<Lossy>,
-        /// The key file of a stamp that a lossy pack is to keep. Earlier stages' stamps are kept without it.
-        key: Option<PathBuf>,
-    },
-    Unpack {
-        /// Of an archive, only these members, or folders of them. Empty for all.
-        only: Vec<String>,
-    },
-    Verify(Verifying),
-    Deform(Deforming),
-    /// From a scan to IGES or STEP.
-    Fit {
-        options: crate::fit::Options,
-        format: OutputFormat,
-    },
-    /// The deviation map of the fit before it.
-    ViewFit,
-    /// A static catalogue in the output folder, which decodes its packs in the browser.
-    Site {
-        title: String,
-    },
-}
-
-#[derive(Clone, Debug, Default)]
-#[non_exhaustive]
-pub struct Stamping {
-    pub key: PathBuf,
-    /// Whether a missing key file is made.
-    pub create_key: bool,
-    pub message: Message,
-    pub method: Method,
-    /// For a method that changes the shape.
-    pub tolerance: Option<Length>,
-    /// Whether a part with no room goes on unstamped, with a warning.
-    pub optional: bool,
-}
-
-#[derive(Clone, Debug)]
-#[non_exhaustive]
-pub enum Message {
-    Text(String),
-    /// The store gives the message, keeps the original, and records the release.
-    Release {
-        to: String,
-        escrow: PathBuf,
-    },
-}
-
-impl Default for Message {
-    fn default() -> Self {
-        Self::Text(String::new())
-    }
-}
-
-#[derive(Clone, Debug, Default)]
-#[non_exhaustive]
-pub struct Verifying {
-    /// A file, or a folder with the inputs' names. After other stages the default is the pipeline's input.
-    pub original: Option<PathBuf>,
-    /// A store in which to find the original, in place of that.
-    pub escrow: Option<PathBuf>,
-    pub key: Option<PathBuf>,
-    pub tolerance: Option<Length>,
-}
-
-impl Action {
-    /// The title of a site, unless another is given.
-    pub const DEFAULT_TITLE: &str = "Parts catalogue";
-
-    pub fn name(&self) -> &'static str {
-        match self {
-            Self::Info { .. } => "info",
-            Self::Deposit { .. } => "deposit",
-            Self::Stamp(Stamping { message: Message::Release { .. }, .. }) => "release",
-            Self::Stamp { .. } => "stamp",
-            Self::Convert { format: OutputFormat::Html, .. } | Self::ViewPacked { .. } => "view",
-            Self::Convert { .. } => "convert",
-            Self::Pack { .. } => "pack",
-            Self::Unpack { .. } => "unpack",
-            Self::Verify { .. } => "verify",
-            Self::Deform(_) => "deform",
-            Self::Fit { .. } => "fit",
-            Self::ViewFit => "view",
-            Self::Site { .. } => "site",
-        }
-    }
-
-    fn key_file(&self) -> Option<&Path> {
-        match self {
-            Self::Deposit { key, .. } | Self::Stamp(Stamping { key, .. }) => Some(key),
-            Self::Pack { key, .. } | Self::Verify(Verifying { key, .. }) => key.as_deref(),
-            _ => None,
-        }
-    }
-
-    fn escrow(&self) -> Option<&Path> {
-        match self {
-            Self::Deposit { escrow, .. }
-            | Self::Stamp(Stamping { message: Message::Release { escrow, .. }, .. }) => Some(escrow),
-            Self::Verify(Verifying { escrow, .. }) => escrow.as_deref(),
-            _ => None,
-        }
-    }
-
-    fn writes_to(&self, store: &Path) -> bool {
-        !matches!(self, Self::Verify(_)) && self.escrow() == Some(store)
-    }
-}
-
 impl Pipeline {
+    #[doc(hidden)]
+    pub fn new(inputs: Vec<PathBuf>, stages: Vec<Stage>) -> Self {
+        Self { inputs, stages, report: None }
+    }
+
     /// Sends every output, and the report, into `folder`, each under its own last name. Keys and stores stay.
     pub fn redirect(&mut self, folder: &Path) {
         let outputs = self.stages.iter_mut().filter_map(|stage| stage.output.as_mut());

@@ -7,7 +7,7 @@ use serde_json::Value;
 use super::inputs::is_standard_stream;
 use super::outputs::Pending;
 use super::wrappers::has_ending;
-use super::{Outcome, Status};
+use super::{Outcome, Outcomes, Status};
 use crate::site;
 use crate::verify::{IndexEntry, index_page};
 
@@ -34,9 +34,9 @@ pub(super) fn index(path: &Path, alone: bool) -> Option<PathBuf> {
 pub(super) fn write_index<'a>(
     path: &Path,
     stage: usize,
-    outcomes: impl Iterator<Item = (&'a Outcome, Option<&'a Path>)>,
+    outcomes: impl Iterator<Item = (Outcome, Option<&'a Path>)>,
 ) -> std::io::Result<()> {
-    let entry = |(outcome, page): (&Outcome, Option<&Path>)| {
+    let entry = |(outcome, page): (Outcome, Option<&Path>)| {
         let Some(result) = outcome.stages.get(stage).filter(|_| outcome.error.is_none()) else {
             let how = if outcome.status == Status::Skipped { "skipped, as " } else { "" };
             return IndexEntry::not_compared(
@@ -59,7 +59,7 @@ pub(super) fn write_index<'a>(
 pub(super) fn write_site(
     folder: &Path,
     (stage, title): (usize, &str),
-    outcomes: &[Outcome],
+    outcomes: &Outcomes,
 ) -> std::io::Result<()> {
     let done = outcomes.iter().filter(|outcome| outcome.status == Status::Done);
     let listed = done

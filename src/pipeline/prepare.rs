@@ -4,6 +4,7 @@ use std::collections::HashMap;
 use std::path::{Path, PathBuf};
 
 use super::batch::isolated;
+use super::earlier::Earlier;
 use super::inputs::{self, Input, is_standard_stream};
 use super::job::{Job, original_of};
 use super::journal::Journal;
@@ -11,7 +12,7 @@ use super::keys::load_key;
 use super::outputs::{Claims, archived_name, destinations, real_path};
 use super::{
     Action, Batch, ConfigError, Message, Outcome, Output, Pipeline, Stage, StageResult, Stamping, Verifying,
-    order, pages, report, stores, wrappers,
+    order, pages, stores, wrappers,
 };
 use crate::escrow::{Store, check_recipient};
 use crate::watermark::{self, Key, MAX_MESSAGE_BYTES};
@@ -114,6 +115,7 @@ impl Stage {
 }
 
 impl Pipeline {
+    /// Finds the inputs, loads the keys, and checks that no output would be written over what is needed.
     pub fn prepare(&self) -> Result<Batch, ConfigError> {
         for (index, stage) in self.stages.iter().enumerate() {
             stage.action.check().and(order::check(&self.stages[..index], stage)).map_err(ConfigError)?;
@@ -155,9 +157,18 @@ impl Pipeline {
         }
         let stages =
             self.stages.iter().map(|stage| Ready::new(stage, Path::to_owned)).collect::<Result<_, _>>()?;
-        let earlier = self.report.as_deref().map(report::earlier_outcomes).unwrap_or_default();
+        let earlier = self.report.as_deref().map(Earlier::of_report).unwrap_or_default();
         let journal = self.report.as_deref().map(Journal::beside);
-        Ok(Batch { pipeline: self.clone(), stages, inputs, earlier, journal, staging: None, alone })
+        Ok(Batch {
+            pipeline: self.clone(),
+            stages,
+            inputs,
+            earlier,
+            meter: Default::default(),
+            journal,
+            staging: None,
+            alone,
+        })
     }
 
     /// Each stage that has an index page, by its position.

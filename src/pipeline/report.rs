@@ -1,13 +1,15 @@
 //! What became of each input.
 
-use std::collections::HashMap;
+use std::fs::File;
+use std::io::{self, BufReader, BufWriter, Read, Write};
 use std::path::Path;
 
+use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 use serde_json::{Map, Value};
 
-use super::journal::Journal;
-use super::outputs::Pending;
+use super::Outcomes;
+use super::outputs::Spool;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
 #[serde(rename_all = "kebab-case")]
@@ -67,8 +69,8 @@ impl Written {
     }
 }
 
-pub(super) fn hash_of(path: &Path) -> std::io::Result<blake3::Hash> {
-    Ok(blake3::Hasher::new().update_reader(std::fs::File::open(path)?)?.finalize())
+pub(super) fn hash_of(path: &Path) -> io::Result<blake3::Hash> {
+    Ok(blake3::Hasher::new().update_reader(File::open(path)?)?.finalize())
 }
 
 impl Outcome {
@@ -98,30 +100,32 @@ struct Report<Files> {
     files: Files,
 }
 
-/// The finished inputs of an earlier run, by fingerprint. A report that cannot be read holds none.
-pub(super) fn earlier_outcomes(path: &Path) -> HashMap<String, Outcome> {
-    let bytes = if path.is_file() { std::fs::read(path).unwrap_or_default() } else { Vec::new() };
-    let files =
-        serde_json::from_slice(&bytes).map(|report: Report<Vec<Outcome>>| report.files).unwrap_or_default();
-    let journal = Journal::beside(path);
-    let done = files.into_iter().chain(journal.outcomes()).filter(|outcome| outcome.status == Status::Done);
-    done.filter_map(|outcome| Some((outcome.fingerprint.clone()?, outcome))).collect()
+pub(super) fn read<Files: DeserializeOwned>(path: &Path) -> Option<Files> {
+    let file = BufReader::new(path.is_file().then(|| File::open(path))?.ok()?);
+    serde_json::from_reader(file).ok().map(|report: Report<Files>| report.files)
 }
 
 /// Whole, cut short, or saved again by an editor.
-fn is_report(bytes: &[u8]) -> bool {
+fn is_report(path: &Path) -> io::Result<bool> {
     const START: &[u8] = b"{\"brepress\"";
-    bytes.iter().filter(|byte| byte.is_ascii_graphic()).zip(START).all(|(found, expected)| found == expected)
+    let mut bytes = Vec::new();
+    File::open(path)?.take(4096).read_to_end(&mut bytes)?;
+    Ok(bytes
+        .iter()
+        .filter(|byte| byte.is_ascii_graphic())
+        .zip(START)
+        .all(|(found, expected)| found == expected))
 }
 
-pub(super) fn write(path: &Path, files: &[Outcome]) -> std::io::Result<()> {
+pub(super) fn write(path: &Path, files: &Outcomes) -> io::Result<()> {
     // A part in an input folder is no input once it is named as the report, so nothing else guards it.
-    if path.is_file() && !is_report(&std::fs::read(path)?) {
-        return Err(std::io::Error::other(
+    if path.is_file() && !is_report(path)? {
+        return Err(io::Error::other(
             "it holds something other than a report: remove it, or name another file",
         ));
     }
-    let mut bytes = serde_json::to_vec_pretty(&Report { brepress: env!("CARGO_PKG_VERSION").into(), files })?;
-    bytes.push(b'\n');
-    Pending::new(path, &bytes)?.commit()
+    let mut spool = BufWriter::new(Spool::new(path)?);
+    serde_json::to_writer_pretty(&mut spool, &Report { brepress: env!("CARGO_PKG_VERSION").into(), files })?;
+    writeln!(spool)?;
+    spool.into_inner()?.finish()?.0.commit()
 }

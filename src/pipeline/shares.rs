@@ -3,18 +3,19 @@
 //! A worker leaves its outputs, and a store of its own, in a staging folder. The coordinator records the releases in
 //! the real store, and only then puts the outputs in place. So a share may be run any number of times.
 
-use std::collections::{BTreeMap, HashMap};
+use std::collections::BTreeMap;
 use std::ops::Range;
 use std::path::{Path, PathBuf};
 
 use serde::{Deserialize, Serialize};
 
 use super::batch::isolated;
+use super::earlier::Earlier;
 use super::inputs::Input;
 use super::job::unwritable;
 use super::outputs::{adopt, folder_of};
 use super::prepare::Ready;
-use super::{Batch, ConfigError, Outcome, Output, Pipeline, Status};
+use super::{Batch, ConfigError, Outcome, Outcomes, Output, Pipeline, Status};
 use crate::escrow::{self, Entry, Store};
 
 #[derive(Serialize, Deserialize)]
@@ -22,7 +23,7 @@ struct Share {
     settings: String,
     first: usize,
     inputs: Vec<(Input, Vec<Option<PathBuf>>)>,
-    earlier: HashMap<String, Outcome>,
+    earlier: Vec<Outcome>,
     staging: PathBuf,
 }
 
@@ -56,8 +57,9 @@ impl Pipeline {
     }
 
     /// Does what [`Coordinator::share`] gave, on `jobs` threads. The result is for [`Coordinator::accept`].
+    #[doc(hidden)]
     pub fn work(&self, share: &str, jobs: usize) -> Result<String, ConfigError> {
-        let Share { settings, first, inputs, earlier, staging } =
+        let Share { settings, first, inputs, earlier: known, staging } =
             serde_json::from_str(share).map_err(malformed)?;
         if settings != self.settings() {
             return Err(ConfigError(
@@ -74,9 +76,19 @@ impl Pipeline {
             |store: &Path| self.writer_of(store).map_or(store.into(), |at| own_store(folder.path(), at));
         let stages = self.stages.iter().map(|stage| Ready::new(stage, place)).collect::<Result<_, _>>()?;
         let staging = Some(folder.path().into());
-        let batch =
-            Batch { pipeline: self.clone(), stages, inputs, earlier, journal: None, staging, alone: false };
-        let outcomes = batch.run(jobs, &|_| {})?;
+        let (mut earlier, meter) = (Earlier::default(), Default::default());
+        earlier.extend(known);
+        let batch = Batch {
+            pipeline: self.clone(),
+            stages,
+            inputs,
+            earlier,
+            meter,
+            journal: None,
+            staging,
+            alone: false,
+        };
+        let outcomes = batch.run(jobs, &|_| {})?.iter().collect();
         serde_json::to_string(&Delivery { first, folder: folder.keep(), outcomes }).map_err(malformed)
     }
 }
@@ -88,9 +100,7 @@ fn own_store(folder: &Path, stage: usize) -> PathBuf {
 /// Hands out a batch's inputs, and gathers the results. Shares and results are text, for any transport.
 pub struct Coordinator {
     batch: Batch,
-    /// The fingerprints of an earlier run, by file.
-    earlier: HashMap<String, String>,
-    outcomes: Vec<Option<Outcome>>,
+    outcomes: Outcomes,
 }
 
 impl Coordinator {
@@ -107,25 +117,19 @@ impl Coordinator {
                     .into(),
             ));
         }
-        let batch = pipeline.prepare()?;
-        let earlier =
-            batch.earlier.iter().map(|(print, outcome)| (outcome.file.clone(), print.clone())).collect();
-        Ok(Self { outcomes: vec![None; batch.input_count()], batch, earlier })
+        Ok(Self { batch: pipeline.prepare()?, outcomes: Outcomes::default() })
     }
 
     pub fn input_count(&self) -> usize {
-        self.outcomes.len()
+        self.batch.input_count()
     }
 
     /// These inputs, for [`Pipeline::work`]. `staging` is a folder that workers can write to.
     pub fn share(&self, inputs: Range<usize>, staging: &Path) -> Result<String, ConfigError> {
         let (first, mut inputs) = (inputs.start, self.batch.inputs.get(inputs).unwrap_or_default().to_vec());
         inputs.iter_mut().for_each(|(input, _)| input.is_staged = true);
-        let earlier = inputs.iter().filter_map(|(input, _)| {
-            let (print, outcome) =
-                self.batch.earlier.get_key_value(self.earlier.get(&input.path.display().to_string())?)?;
-            self.batch.still_records(outcome).then(|| (print.clone(), outcome.clone()))
-        });
+        let earlier = inputs.iter().filter_map(|(input, _)| self.batch.earlier.of(&input.path));
+        let earlier = earlier.filter(|outcome| self.batch.still_records(outcome));
         let (earlier, settings) = (earlier.collect(), self.batch.pipeline.settings());
         serde_json::to_string(&Share { settings, first, inputs, earlier, staging: staging.into() })
             .map_err(malformed)
@@ -136,8 +140,11 @@ impl Coordinator {
         let Delivery { first, folder, outcomes } = serde_json::from_str(result).map_err(malformed)?;
         let entries = self.record(&folder);
         for (at, mut outcome) in outcomes.into_iter().enumerate() {
-            let Some(None) = self.outcomes.get(first + at) else { continue };
-            let (input, meant) = &self.batch.inputs[first + at];
+            let Some((input, meant)) =
+                self.batch.inputs.get(first + at).filter(|_| !self.outcomes.has(first + at))
+            else {
+                continue;
+            };
             let delivered = match &entries {
                 _ if outcome.up_to_date => Ok(()),
                 Ok(entries) => {
@@ -156,7 +163,7 @@ impl Coordinator {
                 outcome.outputs.retain(|output| !Path::new(&output.path).starts_with(&folder));
             }
             self.batch.journal.iter().for_each(|journal| journal.note(&outcome));
-            self.outcomes[first + at] = Some(outcome);
+            self.outcomes.set(first + at, outcome);
         }
         _ = std::fs::remove_dir_all(folder);
         Ok(())
@@ -186,16 +193,15 @@ impl Coordinator {
 
     /// Notes that no worker could finish an input.
     pub fn give_up(&mut self, index: usize, cause: &str) {
-        if let Some(slot @ None) = self.outcomes.get_mut(index) {
-            *slot = Some(isolated(&self.batch.inputs[index].0, |_| Err(cause.into())));
+        if let Some((input, _)) = self.batch.inputs.get(index).filter(|_| !self.outcomes.has(index)) {
+            self.outcomes.set(index, isolated(input, |_| Err(cause.into())));
         }
     }
 
     /// Writes the report and the indexes. An input that has no result by now has failed.
-    pub fn finish(mut self) -> std::io::Result<Vec<Outcome>> {
+    pub fn finish(mut self) -> std::io::Result<Outcomes> {
         (0..self.input_count()).for_each(|index| self.give_up(index, "no worker gave a result for it"));
-        let outcomes: Vec<_> = self.outcomes.into_iter().flatten().collect();
-        self.batch.write_report(&outcomes).map(|()| outcomes)
+        self.batch.write_report(&self.outcomes).map(|()| self.outcomes)
     }
 }
 

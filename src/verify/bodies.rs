@@ -9,6 +9,8 @@ use super::moments::Moments;
 use super::shape::Use;
 use crate::brep::{Body, Model, Topology};
 use crate::geometry::{Bounds, Vec3};
+use crate::threads;
+use crate::words::is_lost_face;
 
 pub(super) struct SewnBody<'a> {
     pub body: &'a Body,
@@ -57,13 +59,16 @@ impl<'a> SewnBody<'a> {
         let mut encloses = vec![false; topology.faces.len()];
         let closed = topology.shells.iter().filter(|shell| shell.volume.is_some());
         closed.flat_map(|shell| &shell.faces).for_each(|&face| encloses[face] = true);
-        let (mut moments, mut cones) = (Vec::new(), [Vector4::zeros(); 2]);
-        for (face, &encloses) in topology.faces.iter().zip(&encloses) {
-            let origin = face.region.loose_bounds().center();
-            let Weights(own, cone) = face.region.integrate(|point, normal| {
+        let weights = threads::map_shown("weighing faces", topology.faces.len(), |at| {
+            let region = &topology.faces[at].region;
+            let origin = region.loose_bounds().center();
+            region.integrate(|point, normal| {
                 let cone = ((point - apex) / 4.0).push(1.0 / 3.0) * (point - apex).dot(&normal);
                 Weights(Moments::term(origin, point, normal), cone)
-            });
+            })
+        });
+        let (mut moments, mut cones) = (Vec::new(), [Vector4::zeros(); 2]);
+        for ((face, &encloses), Weights(own, cone)) in topology.faces.iter().zip(&encloses).zip(weights) {
             moments.push(own.centred());
             cones[usize::from(encloses)] += if face.reversed { -cone } else { cone };
         }
@@ -104,7 +109,7 @@ impl<'a> Bodies<'a> {
     pub fn left_out(&self) -> impl Iterator<Item = &String> {
         let short = self.sewn.iter().filter(|sewn| sewn.topology.faces.len() < sewn.body.faces().count());
         let faults = short.flat_map(|sewn| &sewn.topology.faults);
-        self.model.skipped.iter().chain(faults.filter(|fault| fault.contains("left out")))
+        self.model.skipped.iter().chain(faults.filter(|fault| is_lost_face(fault)))
     }
 
     /// The area of the faces that bound [`Self::solid`].

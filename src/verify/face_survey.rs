@@ -8,6 +8,8 @@ use super::shape::{Pair, Shape, some_of};
 use super::survey::{Deviation, Finding, Gauge, Rim, Survey};
 use crate::brep::{Effort, Patch};
 use crate::geometry::{Uv, Vec3, unit};
+use crate::progress::Task;
+use crate::threads;
 
 /// How many of the highest samples are climbed from: of those within the tolerance, and of those beyond it.
 const CLIMBS: [usize; 2] = [24, 64];
@@ -36,15 +38,26 @@ struct Surveyor<'a, 'b> {
     play: f64,
 }
 
+/// Where one side goes on, and the other does not.
+struct Gaps {
+    /// The other side's boundaries round them.
+    rims: Vec<Rim>,
+    middles: Vec<Deviation>,
+}
+
 pub(super) fn survey(pair: &Pair<Faces>) -> Survey {
-    let [mut received, mut original] = [0, 1].map(|side| {
+    let [(mut received, first), (mut original, second)] = threads::both([0, 1], |side| {
         let gauge = Gauge::new(pair, side);
         let mut surveyor =
             Surveyor { pair, side, gauge, findings: Vec::new(), rims: BTreeMap::new(), play: 0.0 };
         surveyor.sample_all();
-        surveyor
+        let gaps = surveyor.fill_gaps();
+        (surveyor, gaps)
     });
-    let fillings = [received.fill_gaps_of(&mut original), original.fill_gaps_of(&mut received)];
+    let fillings = [(&mut original, first), (&mut received, second)].map(|(holed, gaps)| {
+        gaps.rims.into_iter().for_each(|rim| holed.record_rim(rim.face, rim.ring, rim.deviation));
+        gaps.middles
+    });
     let rims = [&received, &original].map(|surveyor| {
         surveyor.rims.iter().map(|(&(face, ring), &deviation)| Rim { face, ring, deviation }).collect()
     });
@@ -70,7 +83,9 @@ fn keep_highest<T>(items: &mut Vec<T>, tolerance: f64, distance: impl Fn(&T) -> 
 impl Surveyor<'_, '_> {
     fn sample_all(&mut self) {
         let (own, mut starts) = (&self.pair.sides[self.side], Vec::new());
+        let task = Task::start("comparing faces", own.shape.count() as u64);
         for face in 0..own.shape.count() {
+            task.advance(1);
             starts.extend(self.sample(face));
             self.sample_edges(face);
             if starts.len() > 1000 {
@@ -230,10 +245,12 @@ impl Surveyor<'_, '_> {
     /// Finds a small hole or notch that only the other side has, which this side's samples could miss.
     ///
     /// From each of its edges it walks out of the face, for as long as this side goes on there and the other does not.
-    fn fill_gaps_of(&mut self, other: &mut Self) -> Vec<Deviation> {
-        let (holed, tolerance) = (&self.pair.sides[other.side], self.pair.tolerance);
-        let mut deepest = Vec::new();
+    fn fill_gaps(&mut self) -> Gaps {
+        let (holed, tolerance) = (&self.pair.sides[1 - self.side], self.pair.tolerance);
+        let (mut deepest, mut rims) = (Vec::new(), Vec::new());
+        let task = Task::start("looking for holes", holed.shape.count() as u64);
         for face in 0..holed.shape.count() {
+            task.advance(1);
             let (region, placement) = holed.shape.region(face);
             let map = holed.pose.after(placement);
             for (ring, pieces) in region.rings.iter().map(|ring| &ring.pieces).enumerate() {
@@ -245,7 +262,7 @@ impl Surveyor<'_, '_> {
                     let start = map.point(point);
                     if let Some((filling, found)) = self.walk(start, outward) {
                         let found = self.confirm(filling, found);
-                        other.record_rim(face, ring, Deviation { point: start, ..found });
+                        rims.push(Rim { face, ring, deviation: Deviation { point: start, ..found } });
                         self.record(filling, found);
                         deepest.push((filling, found, [outward, unit(map.vector(tangent))]));
                     }
@@ -258,7 +275,7 @@ impl Surveyor<'_, '_> {
             self.record(face, top);
             top
         };
-        deepest.into_iter().map(middle).collect()
+        Gaps { rims, middles: deepest.into_iter().map(middle).collect() }
     }
 
     fn walk(&mut self, start: Vec3, outward: Vec3) -> Option<(usize, Deviation)> {

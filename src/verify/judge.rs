@@ -15,6 +15,7 @@ use crate::Length;
 use crate::brep::Model;
 use crate::exchange::Extra;
 use crate::geometry::Transform;
+use crate::threads;
 use crate::words::{counted, figure};
 
 /// The default tolerance is at least this share of the original's size.
@@ -33,8 +34,8 @@ pub(super) fn judge(
     extras: &[Vec<Extra>; 2],
     tolerance: Option<Length>,
 ) -> Result<Comparison, Error> {
-    let (bodies, wires) = (models.map(Bodies::new), models.map(Wireframe::new));
-    let (faces, wires) = (bodies.each_ref().map(Faces::new), wires.each_ref());
+    let (bodies, wires) = (threads::both(models, Bodies::new), models.map(Wireframe::new));
+    let (faces, wires) = (threads::both(bodies.each_ref(), Faces::new), wires.each_ref());
     let faces = faces.each_ref();
     let size = if faces[1].count() == 0 { wires[1].size() } else { faces[1].size() };
     let stated = [0, 1].map(|side| models[side].resolution.min(COARSEST[side] * size));

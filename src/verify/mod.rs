@@ -35,8 +35,10 @@ mod survey;
 mod wireframe;
 
 pub use comparison::{Aspect, Change, ChangeKind, Comparison, OtherChange, Properties, Sides, Verdict};
+#[doc(hidden)]
 pub use fingerprint::Fingerprint;
 pub use motion::Motion;
+#[doc(hidden)]
 pub use report::{IndexEntry, Provenance, Subject, index_page, report_page};
 
 use crate::Length;

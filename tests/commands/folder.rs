@@ -132,9 +132,25 @@ impl Folder {
     }
 
     pub fn pipe(&self, arguments: &str, input: Vec<u8>) -> Ran {
-        let output = Command::from_std(self.command(arguments)).write_stdin(input).output().unwrap();
-        let log = String::from_utf8(output.stderr).unwrap();
-        Ran { status: output.status.code(), output: output.stdout, log }
+        Command::from_std(self.command(arguments)).write_stdin(input).output().unwrap().into()
+    }
+
+    /// After `limits`, which are commands of the shell.
+    #[cfg(target_os = "linux")]
+    pub fn run_under(&self, limits: &str, arguments: &str) -> Ran {
+        let mut shell = Command::new("sh");
+        shell.args(["-c", &format!("{limits}; exec \"$0\" {arguments}"), env!("CARGO_BIN_EXE_brepress")]);
+        shell.current_dir(&self.0).output().unwrap().into()
+    }
+}
+
+impl From<std::process::Output> for Ran {
+    fn from(output: std::process::Output) -> Self {
+        Self {
+            status: output.status.code(),
+            output: output.stdout,
+            log: String::from_utf8(output.stderr).unwrap(),
+        }
     }
 }
 

@@ -13,6 +13,9 @@ mod inputs;
 mod ledger;
 mod reports;
 mod safety;
+mod scale;
+#[cfg(target_os = "linux")]
+mod scarcity;
 mod shaping;
 mod shares;
 mod site;

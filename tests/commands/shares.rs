@@ -29,6 +29,6 @@ fn a_share_that_is_run_twice_is_released_once_and_appears_only_then() {
     let shared = folder.read("out/a.igs");
     folder.run("stamp parts/a.igs -o local.igs --to Acme --escrow store --key key").exits(0);
     assert_eq!((folder.read("local.igs"), folder.entries("release").len()), (shared, 1));
-    let other = Pipeline { stages: Vec::new(), ..pipeline };
+    let other = Pipeline::new(pipeline.inputs, Vec::new());
     assert!(other.work(&share, 1).unwrap_err().to_string().contains("another pipeline"));
 }

@@ -72,13 +72,7 @@ pub fn mirrored(known: &Known) -> Vec<u8> {
     for (linear, shift) in [(xyz(1.0, 1.0, 1.0), xyz(1.0, 2.0, 3.0)), (xyz(2.0, -2.0, 2.0), 10.0 * X)] {
         let transform =
             brepress::geometry::Transform { linear: nalgebra::Matrix3::from_diagonal(&linear), shift };
-        let instance = brepress::brep::Instance {
-            entity: None,
-            part: file.model.root().unwrap(),
-            transform,
-            style: Default::default(),
-        };
-        file.model.parts.add(brepress::brep::Part { instances: vec![instance], ..Default::default() });
+        file.model.place(transform);
     }
     file.export(Target::Iges { solids: true }).unwrap().bytes
 }

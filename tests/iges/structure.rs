@@ -150,10 +150,16 @@ fn a_colour_314_a_name_406_a_label_and_a_level_reach_the_face() {
         let directory = drawing.directory(labelled);
         (directory.label, directory.level, directory.status.hidden) = (*b"   FLOOR", 7, true);
     })));
-    let named = |name: &str| Style { name: Some(name.into()), ..Style::default() };
-    let lid = named("Lid, left; Größe 2");
-    let floor = Style { layer: Some(7), hidden: true, ..named("FLOOR") };
-    assert_eq!(styles, [Style { colour: Some([1.0, 0.5, 0.25]), ..lid.clone() }, lid, floor]);
+    let mut floor = style("FLOOR", None);
+    (floor.layer, floor.hidden) = (Some(7), true);
+    let [coloured, plain] = [Some([1.0, 0.5, 0.25]), None].map(|colour| style("Lid, left; Größe 2", colour));
+    assert_eq!(styles, [coloured, plain, floor]);
+}
+
+fn style(name: &str, colour: Option<[f64; 3]>) -> Style {
+    let mut style = Style::default();
+    (style.name, style.colour) = (Some(name.into()), colour);
+    style
 }
 
 #[test]
@@ -166,6 +172,6 @@ fn an_instance_and_a_curve_keep_their_names_and_colours() {
         drawing.colour(&shapes, [0.0, 100.0, 0.0]);
     }));
     let root = &model.parts[model.root().unwrap()];
-    let style = Style { name: Some("left".into()), colour: Some([0.0, 1.0, 0.0]), ..Style::default() };
+    let style = style("left", Some([0.0, 1.0, 0.0]));
     assert_eq!([&root.instances[0].style, &root.wires[0].style], [&style; 2]);
 }

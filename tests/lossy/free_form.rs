@@ -46,6 +46,31 @@ const fn rectangle([left, right]: Corner, [front, back]: Corner) -> [Corner; 4] 
     [[left, front], [right, front], [right, back], [left, back]]
 }
 
+#[test]
+fn a_surface_that_stalls_along_a_side_keeps_a_plain_boundary() {
+    let point = |at: usize| {
+        let (column, row) = ((at % 11).clamp(2, 8) as f64, (at / 11) as f64);
+        xyz(9.0 * column, 13.0 * row, 8.0 * libm::sin(1.7 * column + row))
+    };
+    let across = [0.0; 3].into_iter().chain((0..=8).map(|at| f64::from(at) / 8.0)).chain([1.0; 3]).collect();
+    let surface = SplineSurface {
+        knots: [across, dome(0.0).knots[1].clone()],
+        weights: vec![1.0; 44],
+        points: (0..44).map(point).collect(),
+        ..dome(0.0)
+    };
+    let (packed, back) =
+        round_trip(&faces(&surface, &[&[&rectangle([0.0, 1.0], [0.0, 1.0])]]), &within(0.01));
+    assert_eq!(faces_by(&packed, Function::Stored), 1);
+    let model = read(&back);
+    let trims = &model.faces.values().next().unwrap().loops[0].trims;
+    let is_straight = |&trim: &_| {
+        let trim = model.segment(trim);
+        trim.length() < 1.001 * (trim.end() - trim.start()).norm()
+    };
+    assert!(trims.len() == 4 && trims.iter().all(is_straight), "{trims:?}");
+}
+
 /// No surface is stored, and `joins` edges are G1 before and after.
 fn assert_predicted(bytes: &[u8], tolerance: f64, joins: usize) -> brepress::pack::Packed {
     let (packed, back) = round_trip(bytes, &within(tolerance));

@@ -60,6 +60,24 @@ fn a_new_revision_is_quoted() {
 }
 
 #[test]
+fn a_writers_own_words_for_its_application_are_no_change() {
+    let original = toleranced("0.2", 5, 0);
+    let reworded = replaced(&original, "APPLICATION_CONTEXT('", "APPLICATION_CONTEXT('core data for ");
+    assert_eq!(others(&compared(&reworded, &original)), [""; 0]);
+}
+
+#[test]
+fn a_new_file_says_that_it_lacks_the_revision() {
+    let mentions = |bytes: Vec<u8>| {
+        let warnings =
+            brepress::exchange::CadFile::read(bytes).unwrap().export(Target::Step).unwrap().warnings;
+        warnings.iter().any(|warning| warning.contains("revisions, such as"))
+    };
+    let plain = toleranced("0.2", 5, 0);
+    assert!(mentions(replaced(&plain, "FORMATION('',", "FORMATION('B',")) && !mentions(plain));
+}
+
+#[test]
 fn pmi_that_cannot_be_compared_is_counted() {
     let original = toleranced("0.2", 5, 0);
     let found = compared(&converted(&original, Target::Iges { solids: true }), &original);

@@ -1,4 +1,4 @@
-use brepress::brep::{Instance, Model, Part, Style};
+use brepress::brep::Model;
 use brepress::geometry::Transform;
 use brepress::verify::{Comparison, compare_files};
 use brepress_fixtures::{Drawing, Plate, mounting_plate, xyz};
@@ -46,8 +46,7 @@ pub fn moved(bytes: &[u8], transform: Transform) -> Model {
 }
 
 pub fn placed_at(mut model: Model, transform: Transform) -> Model {
-    let instance = Instance { entity: None, part: model.root().unwrap(), transform, style: Style::default() };
-    model.parts.add(Part { instances: vec![instance], ..Part::default() });
+    model.place(transform);
     model
 }
 

@@ -6,7 +6,7 @@ use std::path::PathBuf;
 use brepress::Length;
 use brepress::exchange::Format;
 use brepress::pack::{self, Lossy};
-use brepress::pipeline::{self, Action, Message, Output, Pipeline, Stage, Stamping, Verifying};
+use brepress::pipeline::{self, Action, Message, Output, Pipeline, STACK_BYTES, Stage, Stamping, Verifying};
 use brepress::watermark::Method;
 use pyo3::prelude::*;
 use pyo3::pybacked::PyBackedBytes;
@@ -14,9 +14,6 @@ use pyo3::pybacked::PyBackedBytes;
 pyo3::import_exception!(brepress.errors, BrepressError);
 pyo3::import_exception!(brepress.errors, ConfigError);
 pyo3::import_exception!(brepress.errors, InputError);
-
-/// As the command's threads have, for references at their deepest.
-const STACK_BYTES: usize = 64 << 20;
 
 fn usage(cause: impl Display) -> PyErr {
     ConfigError::new_err(cause.to_string())
@@ -117,17 +114,9 @@ impl Step {
                     stage.apply(name, bytes.to_vec(), original.map(|bytes| bytes.to_vec())).map_err(usage)?
                 }
                 Source::Path(path) => {
-                    let batch = Pipeline { inputs: vec![path], stages: vec![stage], report: None }
-                        .prepare()
-                        .map_err(usage)?;
-                    (
-                        batch
-                            .run(0, &|_| {})
-                            .map_err(usage)?
-                            .pop()
-                            .ok_or_else(|| usage("there is no input"))?,
-                        Vec::new(),
-                    )
+                    let batch = Pipeline::new(vec![path], vec![stage]).prepare().map_err(usage)?;
+                    let outcome = batch.run(0, &|_| {}).map_err(usage)?.iter().last();
+                    (outcome.ok_or_else(|| usage("there is no input"))?, Vec::new())
                 }
             };
             Ok((serde_json::to_string(&outcome).map_err(failure)?, bytes))

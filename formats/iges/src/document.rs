@@ -1,10 +1,11 @@
+use std::borrow::Cow;
 use std::collections::BTreeMap;
 use std::io::{Read, Write};
 use std::sync::OnceLock;
 
 use brepress_text::{CodePage, Encoding, TextReader};
 
-use crate::line::{Line, PARAMETER_WIDTH, join};
+use crate::line::{Line, PARAMETER_WIDTH, join, parameter_data};
 use crate::reader::Entry;
 use crate::source::{self, Source};
 use crate::value::Record;
@@ -25,6 +26,8 @@ pub struct Document {
     pub(crate) offsets: [usize; 3],
     /// The data columns of replaced records.
     pub(crate) replaced: BTreeMap<EntityId, Vec<u8>>,
+    /// The length of every Parameter line, if they are all alike.
+    stride: Option<usize>,
     encoding: Encoding,
     global: Global,
     warnings: Vec<Warning>,
@@ -52,13 +55,14 @@ impl Document {
     fn from_text(text: Vec<u8>, encoding: Encoding) -> Result<Self, Error> {
         let mut reader = Reader::from_source(Source::in_memory(text))?;
         while reader.next_record()?.is_some() {}
-        let Reader { sections, global, entries, offsets, .. } = reader;
+        let Reader { sections, global, entries, offsets, stride, .. } = reader;
         Ok(Self {
             unbroken: sections.source.unbroken,
             text: sections.source.into_text(),
             entries,
             offsets,
             replaced: BTreeMap::new(),
+            stride,
             encoding,
             global,
             warnings: sections.warnings,
@@ -112,16 +116,24 @@ impl Document {
         source::lines(&self.text[start..end], self.unbroken).filter_map(|(line, _)| Line::parse(line))
     }
 
-    fn record(&self, id: EntityId) -> Vec<u8> {
+    fn record(&self, id: EntityId) -> Cow<'_, [u8]> {
         if let Some(record) = self.replaced.get(&id) {
-            return record.clone();
+            return record.into();
         }
         let span = &self.entries[id.index()].span;
-        let mut record = Vec::with_capacity(span.len());
-        for line in self.lines_in(span.start as usize, span.end as usize) {
-            join(&mut record, line.parameter_columns().0, PARAMETER_WIDTH);
+        let (start, end) = (span.start as usize, span.end as usize);
+        if self.stride == Some(end - start) {
+            return parameter_data(&self.text[start..]).into();
         }
-        record
+        let mut record = Vec::with_capacity(end - start);
+        match self.stride {
+            Some(stride) => {
+                self.text[start..end].chunks(stride).for_each(|line| record.extend(parameter_data(line)))
+            }
+            None => (self.lines_in(start, end))
+                .for_each(|line| join(&mut record, line.parameter_columns().0, PARAMETER_WIDTH)),
+        }
+        record.into()
     }
 
     /// Gives an entity new parameters, all of those after its type number. Its comment stays.

@@ -71,15 +71,19 @@ impl<'a> Line<'a> {
         let field = self.data.len().saturating_sub(FIELD_WIDTH);
         let is_owner = |byte: &&u8| matches!(byte, b'0'..=b'9' | b' ');
         match self.data.len() {
-            // Some writers' last delimiter spills into the blank column before the pointer.
-            DATA_WIDTH => {
-                self.data.split_at(PARAMETER_WIDTH + usize::from(b",;".contains(&self.data[PARAMETER_WIDTH])))
-            }
+            DATA_WIDTH => self.data.split_at(parameter_data(self.data).len()),
             length => {
                 self.data.split_at(length - self.data[field..].iter().rev().take_while(is_owner).count())
             }
         }
     }
+}
+
+/// The data of a Parameter line that has all its columns.
+#[inline]
+pub(crate) fn parameter_data(line: &[u8]) -> &[u8] {
+    // Some writers' last delimiter spills into the blank column before the pointer.
+    &line[..PARAMETER_WIDTH + usize::from(matches!(line[PARAMETER_WIDTH], b',' | b';'))]
 }
 
 /// Appends a line's data to a record. Strings cross lines, so a short line gets its blanks back.
@@ -95,7 +99,7 @@ pub(crate) fn trim_filler(text: &[u8]) -> &[u8] {
 }
 
 /// A fixed-width integer. Blank is 0.
-#[inline]
+#[inline(always)]
 pub(crate) fn integer_field(field: &[u8]) -> Option<i32> {
     let bytes = match *field {
         [a, b, c, d, e, f, g] => [b' ', a, b, c, d, e, f, g],
@@ -108,23 +112,24 @@ pub(crate) fn integer_field(field: &[u8]) -> Option<i32> {
 #[inline]
 fn blanks_then_digits(bytes: u64) -> Option<i32> {
     let blanks = (bytes ^ (ONES * 0x20)).trailing_zeros() / 8;
-    eight_digits(bytes | (ONES * 0x10).unbounded_shr(64 - 8 * blanks)).map(|number| number as i32)
+    let (count, number) = leading_digits(bytes | (ONES * 0x10).unbounded_shr(64 - 8 * blanks));
+    (count == 8).then_some(number as i32)
 }
 
 const ONES: u64 = 0x0101_0101_0101_0101;
 
-/// The number that eight bytes spell, the first byte lowest. `None` unless all are digits.
+/// How many of eight bytes are digits, from the first and lowest on, and the number that those spell.
 #[inline]
-pub(crate) fn eight_digits(bytes: u64) -> Option<u32> {
+pub(crate) fn leading_digits(bytes: u64) -> (usize, u32) {
     let digits = bytes ^ (ONES * 0x30);
-    if (digits | digits.wrapping_add(ONES * 6)) & (ONES * 0xf0) != 0 {
-        return None;
-    }
+    let count = ((digits | digits.wrapping_add(ONES * 6)) & (ONES * 0xf0)).trailing_zeros() / 8;
+    let digits = digits.unbounded_shl(64 - 8 * count);
     let pairs = (digits * 10 + (digits >> 8)) & 0x00ff_00ff_00ff_00ff;
     let fours = (pairs * 100 + (pairs >> 16)) & 0x0000_ffff_0000_ffff;
-    Some((fours.wrapping_mul(10_000) + (fours >> 32)) as u32)
+    (count as usize, (fours.wrapping_mul(10_000) + (fours >> 32)) as u32)
 }
 
+#[inline(never)]
 fn any_integer(field: &[u8]) -> Option<i32> {
     let (sign, digits) = match field.trim_ascii() {
         [b'-', digits @ ..] => (-1, digits),

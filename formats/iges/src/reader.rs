@@ -43,6 +43,8 @@ pub struct Reader<'a> {
     pub(crate) entries: Vec<Entry>,
     /// Where the Directory and Parameter sections start in the text, and where the latter ends.
     pub(crate) offsets: [usize; 3],
+    /// The bytes from one Parameter line to the next. `None` once a line lacks that length, or its columns.
+    pub(crate) stride: Option<usize>,
     /// The entities still to come, last first.
     waiting: Vec<EntityId>,
     record: Vec<u8>,
@@ -67,7 +69,8 @@ impl<'a> Reader<'a> {
         let mut waiting: Vec<_> = (0..entries.len()).map(EntityId::from_index).filter(has_record).collect();
         waiting.sort_by_key(|id| entries[id.index()].first_line);
         waiting.reverse();
-        Ok(Self { sections, global, entries, offsets, waiting, record: Vec::new(), finished: false })
+        let stride = Some(sections.source.end() - sections.source.start()).filter(|&length| length > 0);
+        Ok(Self { sections, global, entries, offsets, stride, waiting, record: Vec::new(), finished: false })
     }
 
     pub fn global(&self) -> &Global {
@@ -105,7 +108,11 @@ impl<'a> Reader<'a> {
             self.sections.line_of(Section::Parameter).filter(|line| line.sequence < next_line)
         {
             join(&mut self.record, line.parameter_columns().0, PARAMETER_WIDTH);
+            let (start, is_whole) = (self.sections.source.start(), line.data.len() == DATA_WIDTH);
+            let length = self.sections.source.end() - start;
             self.sections.advance()?;
+            let step = self.sections.source.start() - start;
+            self.stride = self.stride.filter(|&stride| is_whole && length == stride && step == stride);
         }
         entry.span.end = self.sections.source.start() as u32;
         self.check_record(id).map(|()| Some(id))

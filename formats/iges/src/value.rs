@@ -8,7 +8,7 @@ use nom::sequence::terminated;
 use nom::{IResult, Parser};
 
 use crate::EntityId;
-use crate::line::eight_digits;
+use crate::line::leading_digits;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Delimiters {
@@ -134,9 +134,13 @@ impl Record {
         loop {
             rest = skip_blanks(rest);
             if let Some((value, [delimiter, after @ ..])) = short_number(rest)
-                && *delimiter == delimiters.parameter
+                && delimiters.holds(*delimiter)
             {
                 record.values.push(value);
+                if *delimiter != delimiters.parameter {
+                    record.end = Some(text.len() - after.len());
+                    return record;
+                }
                 rest = after;
                 continue;
             }
@@ -174,9 +178,18 @@ impl Record {
 }
 
 /// Lines are padded with long runs of blanks.
+#[inline]
 fn skip_blanks(mut text: &[u8]) -> &[u8] {
-    while let Some(rest) = text.strip_prefix(b"        ") {
-        text = rest;
+    if text.first().is_some_and(|&byte| byte > b' ') {
+        return text;
+    }
+    while let Some(eight) = text.first_chunk() {
+        let blanks =
+            (u64::from_le_bytes(*eight) ^ u64::from_le_bytes([b' '; 8])).trailing_zeros() as usize / 8;
+        text = &text[blanks..];
+        if blanks < 8 {
+            break;
+        }
     }
     text.trim_ascii_start()
 }
@@ -194,12 +207,17 @@ fn short_number(input: &[u8]) -> Option<(Value, &[u8])> {
         }
         powers
     };
+    #[inline(always)]
     fn digits(rest: &mut &[u8], number: &mut u64) -> usize {
+        const SCALES: [u64; 9] = [1, 10, 100, 1000, 10_000, 100_000, 1_000_000, 10_000_000, 100_000_000];
         let length = rest.len();
-        while let Some((eight, after)) = rest.split_first_chunk()
-            && let Some(value) = eight_digits(u64::from_le_bytes(*eight))
-        {
-            (*number, *rest) = (number.wrapping_mul(100_000_000).wrapping_add(value.into()), after);
+        while let Some(eight) = rest.first_chunk() {
+            let (count, value) = leading_digits(u64::from_le_bytes(*eight));
+            (*number, *rest) =
+                (number.wrapping_mul(SCALES[count]).wrapping_add(value.into()), &rest[count..]);
+            if count < 8 {
+                return length - rest.len();
+            }
         }
         while let [digit @ b'0'..=b'9', after @ ..] = rest {
             (*number, *rest) = (number.wrapping_mul(10).wrapping_add(u64::from(digit - b'0')), after);

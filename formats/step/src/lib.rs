@@ -23,6 +23,7 @@
 
 mod builder;
 mod charset;
+mod classes;
 mod document;
 mod entity;
 mod error;

@@ -9,7 +9,7 @@ use memchr::memchr;
 use crate::error::excerpt;
 use crate::escape::{self, Token};
 use crate::lines::{is_break, skip_breaks, unbroken};
-use crate::{EntityId, MAX_DEPTH};
+use crate::{EntityId, MAX_DEPTH, classes};
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Fault {
@@ -172,16 +172,25 @@ pub(crate) fn statement_end(
 ) -> Result<usize, Fault> {
     // As an unsigned number, a depth below zero is the deepest of all.
     let (mut at, mut depth, mut deepest) = (start, 0_usize, 0);
+    if text[start..].starts_with(b"('',") {
+        (at, depth, deepest) = (start + 4, 1, 1);
+    }
     loop {
-        let byte = loop {
-            let &byte = text.get(at).ok_or(Cause::Cut("record").at(start))?;
-            let step = STEPS[usize::from(byte)];
-            if step == STOP {
-                break byte;
+        let byte = 'stop: loop {
+            let mut marks = classes::marks(text, at);
+            while marks != 0 {
+                let mark = at + marks.trailing_zeros() as usize;
+                let &byte = text.get(mark).ok_or(Cause::Cut("record").at(start))?;
+                let step = STEPS[usize::from(byte)];
+                if step == STOP {
+                    at = mark;
+                    break 'stop byte;
+                }
+                depth = depth.wrapping_add_signed(step.into());
+                deepest = deepest.max(depth);
+                marks &= marks - 1;
             }
-            depth = depth.wrapping_add_signed(step.into());
-            deepest = deepest.max(depth);
-            at += 1;
+            at += classes::WIDTH;
         };
         at = match byte {
             b'\'' => string_end(text, at, strays)?,
@@ -258,8 +267,8 @@ pub(crate) fn record(text: &[u8], start: usize, strays: &mut Strays) -> Result<R
     let name_start = blank_end(text, equals + 1)?;
     let mut name = name_start..name_start;
     if text.get(name_start).is_some_and(|&byte| starts_name(byte)) {
-        let rest = text[name_start + 1..].iter();
-        name.end += 1 + rest.take_while(|&&byte| in_name(byte) || is_break(byte)).count();
+        name.end = classes::capitals_end(text, name_start + 1);
+        name.end += text[name.end..].iter().take_while(|&&byte| in_name(byte) || is_break(byte)).count();
     }
     let body = blank_end(text, name.end)?;
     if text.get(body) != Some(&b'(') {

@@ -11,6 +11,8 @@ use grid::Grid;
 
 use super::{FaceId, Model, Topology};
 use crate::geometry::{Segment, Vec3};
+use crate::progress::Task;
+use crate::words::lost_face;
 
 /// How often the edges of a boundary that crosses itself are sampled more finely.
 const RETRIES: usize = 4;
@@ -84,8 +86,9 @@ impl Topology {
             touched.into_iter().for_each(|face| canvases[face] = canvas(face, &sampler));
         }
 
-        let mut mesh = Mesh::default();
+        let (mut mesh, task) = (Mesh::default(), Task::start("meshing", self.faces.len() as u64));
         for (face, canvas) in self.faces.iter().zip(canvases) {
+            task.advance(1);
             let entity = model.faces[face.face].entity;
             match canvas
                 .map(|canvas| canvas.fill(face, fineness.chord))
@@ -100,9 +103,7 @@ impl Topology {
                 }
                 // A sliver that is thinner than the tolerance closes up between its neighbours.
                 None if face.integrals.area <= fineness.chord * face.region.chart.size => {}
-                None => mesh
-                    .faults
-                    .push(format!("face {entity} is left out: its boundary could not be triangulated")),
+                None => mesh.faults.push(lost_face(entity, "its boundary could not be triangulated")),
             }
         }
         let is_seam = |edge: usize| {

@@ -11,6 +11,9 @@ use strands::Strands;
 use super::region::Integrals;
 use super::{Body, BodyKind, FaceId, Model, Region, Style};
 use crate::geometry::{Interval, Segment, Vec3, angle_between};
+use crate::progress::Task;
+use crate::threads;
+use crate::words::lost_face;
 
 /// A body's faces, joined along their edges. Its indices are into its own lists.
 #[derive(Debug)]
@@ -80,9 +83,12 @@ impl Topology {
 
     fn sewn(model: &Model, body: &Body, widest: f64, integrals: fn(&Region) -> Integrals) -> Self {
         let (mut faces, mut faults) = (Vec::new(), Vec::new());
-        for id in body.faces() {
+        let ids: Vec<_> = body.faces().collect();
+        let measured = threads::map_shown("tracing boundaries", ids.len(), |at| {
+            Region::new(model, ids[at]).map(|region| (integrals(&region), region))
+        });
+        for (id, measured) in ids.into_iter().zip(measured) {
             let entity = model.faces[id].entity;
-            let measured = Region::new(model, id).map(|region| (integrals(&region), region));
             match measured {
                 Ok((integrals, region)) if integrals.flux.is_finite() => {
                     faults.extend(region.faults().iter().map(|fault| format!("face {entity}: {fault}")));
@@ -94,13 +100,12 @@ impl Topology {
                         integrals,
                     });
                 }
-                Ok(_) => faults.push(format!(
-                    "face {entity} is left out: its surface is not finite inside its boundary"
-                )),
-                Err(cause) => faults.push(format!("face {entity} is left out: {cause}")),
+                Ok(_) => faults.push(lost_face(entity, "its surface is not finite inside its boundary")),
+                Err(cause) => faults.push(lost_face(entity, cause)),
             }
         }
         let is_whole = faces.len() == body.faces().count();
+        let _task = Task::start("sewing", 0);
         let mut strands = Strands::new(&faces);
         if body.kind != BodyKind::Loose {
             declared::join(model, &mut strands);

@@ -14,6 +14,8 @@ pub(crate) use scene::write as write_mesh;
 use super::{CadFile, Error, Format, Header, Unit};
 use crate::Length;
 use crate::brep::{Body, BodyKind, Model, Region, Topology};
+use crate::progress::Task;
+use crate::threads;
 
 /// The default chord tolerance of meshes.
 pub const DEFAULT_CHORD: Length = Length::Percent(0.02);
@@ -123,6 +125,7 @@ pub(crate) fn write_unchecked(
     format: Format,
     manner: &Manner,
 ) -> Result<Exported, Error> {
+    let _task = Task::start("writing", 0);
     match format {
         Format::Iges => iges::write(model, header, manner),
         Format::Step => step::write(model, header, manner),
@@ -149,9 +152,12 @@ impl CadFile {
                 write_mesh(&self.model, self.header(), target, chord, &[])?
             }
         };
-        if matches!(target, Target::Iges { .. } | Target::Step) && !self.header().extras.is_empty() {
-            let extras = self.header().extras_in_short();
-            exported.warnings.push(format!("entities that are not shapes were left out: {extras}"));
+        if matches!(target, Target::Iges { .. } | Target::Step) {
+            exported.warnings.extend(self.lost_labels());
+            if !self.header().extras.is_empty() {
+                let extras = self.header().extras_in_short();
+                exported.warnings.push(format!("entities that are not shapes were left out: {extras}"));
+            }
         }
         Ok(exported)
     }
@@ -167,12 +173,11 @@ impl CadFile {
 /// Reads a new file back. A face that came out as another part of its surface shows in the area.
 fn check(exported: &Exported, unit: Unit) -> Result<(), Error> {
     let model = CadFile::read(exported.bytes.clone())?.model;
-    let written: f64 = model
-        .faces
-        .ids()
-        .filter_map(|face| Region::new(&model, face).ok())
-        .map(|region| region.rough_integrals().area)
-        .sum();
+    let faces: Vec<_> = model.faces.ids().collect();
+    let areas = threads::map_shown("checking the new file", faces.len(), |at| {
+        Region::new(&model, faces[at]).map_or(0.0, |region| region.rough_integrals().area)
+    });
+    let written: f64 = areas.into_iter().sum();
     let area = exported.area * unit.millimetres * unit.millimetres;
     if (written - area).abs() <= AREA_SLACK * area {
         Ok(())

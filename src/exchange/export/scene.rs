@@ -74,7 +74,7 @@ pub(crate) fn write(
             brepress_mesh::stl(&scene)?
         }
         _ => {
-            let skipped = model.skipped.iter().map(|cause| format!("a shape is left out: {cause}"));
+            let skipped = model.omissions();
             let warnings: Vec<_> = skipped.chain(exported.warnings.iter().cloned()).take(100).collect();
             let facts =
                 facts(model, header, &mesh_bounds(model, &scene), exported.tolerance.unwrap_or_default());

@@ -6,6 +6,7 @@ use brepress_step::{EntityId, Value};
 
 use super::Source;
 use super::extras::is_plumbing;
+use super::record::Record;
 use crate::brep::Entity;
 use crate::exchange::extra::{Content, Extra, mix};
 
@@ -31,6 +32,20 @@ impl Source {
         });
         let found = listed.filter_map(|((id, _), _)| walk.visit(id, 0));
         found.filter(|node| !node.serves).map(|node| node.extra.clone()).collect()
+    }
+
+    /// The first part number or revision that is not also a part's name.
+    pub fn first_label(&self) -> Option<String> {
+        let mut products = self.document.kinds().filter(|(_, kind)| is_product(kind));
+        products.find_map(|(id, kind)| {
+            let record = Record::new(&self.document, self.document.entity(id).ok()?);
+            let label = record.text(0).filter(|label| label != "ANY")?;
+            match kind {
+                "PRODUCT" => record.text(1).filter(|name| *name != label).map(|_| label),
+                "PRODUCT_DEFINITION" => None,
+                _ => Some(label),
+            }
+        })
     }
 }
 
@@ -76,7 +91,8 @@ impl Walk<'_> {
             deep_digest: 0,
             targets: Vec::new(),
         };
-        for part in &entity.parts {
+        // Each writer words its application in its own way, and that says nothing of the part.
+        for part in entity.parts.iter().filter(|part| part.name != "APPLICATION_CONTEXT") {
             extra.content.add_bytes(part.name.as_bytes());
             part.values.iter().for_each(|value| self.add(value, &mut extra, depth));
         }

@@ -42,12 +42,12 @@ impl Importer<'_> {
     }
 
     fn new_sheet(&mut self, record: &Record) -> Result<Sheet, Problem> {
-        let (length, angle, first) = (self.units.length, self.units.angle, record.reference(1));
+        let (length, angle, first) = (self.units.length, self.units.angle, || record.reference(1));
         let mut reversed = false;
         let (surface, factors) = match &*record.kind {
-            "PLANE" => (Surface::Plane(self.frame(first?)?), [length, length]),
+            "PLANE" => (Surface::Plane(self.frame(first()?)?), [length, length]),
             "CYLINDRICAL_SURFACE" => (
-                Surface::Cylinder { frame: self.frame(first?)?, radius: record.positive(2)? * length },
+                Surface::Cylinder { frame: self.frame(first()?)?, radius: record.positive(2)? * length },
                 [angle, length],
             ),
             "CONICAL_SURFACE" => {
@@ -56,7 +56,7 @@ impl Importer<'_> {
                     if (stated * angle).abs() < FRAC_PI_2 { stated * angle } else { stated.to_radians() };
                 (
                     Surface::Cone {
-                        frame: self.frame(first?)?,
+                        frame: self.frame(first()?)?,
                         radius: record.real(2)? * length,
                         slope: libm::tan(half_angle),
                     },
@@ -64,35 +64,35 @@ impl Importer<'_> {
                 )
             }
             "SPHERICAL_SURFACE" => (
-                Surface::Sphere { frame: self.frame(first?)?, radius: record.positive(2)? * length },
+                Surface::Sphere { frame: self.frame(first()?)?, radius: record.positive(2)? * length },
                 [angle, angle],
             ),
             "TOROIDAL_SURFACE" | "DEGENERATE_TOROIDAL_SURFACE" => {
                 let (major, minor) = (record.real(2)? * length, record.positive(3)? * length);
                 // Inside a tube that crosses its axis, the parameters' normal points at the tube's middle.
                 reversed = major < 0.0 || !record.flag(4);
-                (Surface::Torus { frame: self.frame(first?)?, major: major.abs(), minor }, [angle, angle])
+                (Surface::Torus { frame: self.frame(first()?)?, major: major.abs(), minor }, [angle, angle])
             }
             "SURFACE_OF_REVOLUTION" => {
-                let (profile, frame) = (self.segment(first?)?, self.frame(record.reference(2)?)?);
+                let (profile, frame) = (self.segment(first()?)?, self.frame(record.reference(2)?)?);
                 reversed = profile.range.is_backward();
                 let factors = [angle, self.parameter_unit(&profile.curve)];
                 (Surface::Revolution { origin: frame.origin, axis: frame.z, profile }, factors)
             }
             "SURFACE_OF_LINEAR_EXTRUSION" => {
-                let (profile, direction) = (self.segment(first?)?, self.vector(record.reference(2)?)?);
+                let (profile, direction) = (self.segment(first()?)?, self.vector(record.reference(2)?)?);
                 reversed = profile.range.is_backward();
                 let factors = [self.parameter_unit(&profile.curve), 1.0];
                 (Surface::Extrusion { profile, direction }, factors)
             }
             "OFFSET_SURFACE" => {
-                let base = self.sheet(first?)?;
+                let base = self.sheet(first()?)?;
                 let distance = record.real(2)? * if base.reversed { -length } else { length };
                 let surface = Surface::offset(self.model.surfaces[base.surface].geometry.clone(), distance);
                 return Ok(Sheet { surface: self.add_surface(record.id, surface), ..base });
             }
             "SURFACE_REPLICA" => {
-                let (base, transform) = (self.sheet(first?)?, self.transform(record.reference(2)?)?);
+                let (base, transform) = (self.sheet(first()?)?, self.transform(record.reference(2)?)?);
                 let moved = self.model.surfaces[base.surface].geometry.transformed(&transform);
                 let (surface, scales) = moved.ok_or_else(|| record.unusable("it cannot be transformed"))?;
                 let domain = [0, 1].map(|at| {
@@ -106,7 +106,7 @@ impl Importer<'_> {
                 });
             }
             "RECTANGULAR_TRIMMED_SURFACE" => return self.rectangle(record),
-            "CURVE_BOUNDED_SURFACE" => return self.sheet(first?),
+            "CURVE_BOUNDED_SURFACE" => return self.sheet(first()?),
             kind if is_spline(kind, "SURFACE") => (Surface::Nurbs(self.spline_surface(record)?), [1.0, 1.0]),
             kind => return Err(record.unusable(format!("a {kind} is not read as a surface"))),
         };

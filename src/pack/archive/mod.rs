@@ -19,6 +19,7 @@ mod listing;
 mod reader;
 mod writer;
 
+#[doc(hidden)]
 pub use listing::check_name;
 pub use reader::{Archive, Member, Piece, ReadAt};
 pub use writer::Writer;
@@ -30,6 +31,7 @@ const TRAILER_BYTES: usize = 8;
 
 /// What a member's bytes are.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
 pub enum Mode {
     /// The file itself.
     Exact,

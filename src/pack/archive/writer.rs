@@ -39,6 +39,7 @@ impl<W: Write> Writer<W> {
 
     /// Smaller blocks share less, but one member is quicker to fetch, and damage costs fewer.
     /// The size is held between 1,000 bytes and [`BLOCK_BYTES`], the default.
+    #[doc(hidden)]
     pub fn with_block_bytes(self, bytes: usize) -> Self {
         Self { block_bytes: bytes.clamp(1000, BLOCK_BYTES), ..self }
     }

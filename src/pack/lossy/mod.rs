@@ -30,7 +30,9 @@ pub use unpack::{is_lossy, unpack_lossy};
 use super::{Error, pack_exact};
 use crate::Length;
 use crate::exchange::{CadFile, Unit};
+use crate::threads;
 use crate::watermark::Key;
+use crate::words::is_lost_face;
 
 const CODEC: u64 = 2;
 const VERSION: u64 = 1;
@@ -148,13 +150,17 @@ fn within_tolerance(file: &CadFile, options: &Lossy) -> Result<Packed, String> {
     }
     let stamps = stamps::Kept::of(&file.model, &options.keys)?;
     let (coded, encoded) = encoded(file, options)?;
-    let (payload, spent) = stream::write(&coded).ok_or("it is past a limit of the lossy format")?;
-    if stream::read(&payload).as_ref() != Some(&coded) {
-        return Err("brepress has a bug that this file shows: the lossy pack did not decode".into());
-    }
-    let written =
-        written(&coded, header.format).map_err(|cause| format!("it would not be written back: {cause}"))?;
-    if let Some(warning) = written.warnings.iter().find(|warning| warning.contains("left out")) {
+    let round_trip = || {
+        let (payload, spent) = stream::write(&coded).ok_or("it is past a limit of the lossy format")?;
+        match stream::read(&payload).as_ref() == Some(&coded) {
+            true => Ok((payload, spent)),
+            false => Err("brepress has a bug that this file shows: the lossy pack did not decode"),
+        }
+    };
+    let (stream, written) = threads::join(round_trip, || written(&coded, header.format));
+    let (payload, spent) = stream?;
+    let written = written.map_err(|cause| format!("it would not be written back: {cause}"))?;
+    if let Some(warning) = written.warnings.iter().find(|warning| is_lost_face(warning)) {
         return Err(format!("it would not be written back: {warning}"));
     } else if written.solids
         < coded.parts.iter().flat_map(|part| &part.bodies).filter(|body| body.is_solid).count()
@@ -174,6 +180,7 @@ fn within_tolerance(file: &CadFile, options: &Lossy) -> Result<Packed, String> {
             .push(format!("entities that are not shapes were dropped: {}", header.extras_in_short()));
         packed.dropped = header.extras.clone();
     }
+    packed.warnings.extend(file.lost_labels());
     if Unit::named(&header.units).is_none() {
         packed.warnings.push(format!("its units ({}) will come back as millimetres", header.units));
     }

@@ -199,7 +199,7 @@ impl<'a> Job<'a> {
     fn read(&mut self, bytes: Vec<u8>) -> Result<CadFile, String> {
         let file = CadFile::read(unwrap(bytes)?).map_err(text)?;
         if !std::mem::replace(&mut self.has_read, true) {
-            self.warn(file.model.skipped.iter().map(|cause| format!("a shape is left out: {cause}")));
+            self.warn(file.model.omissions());
             self.warn(file.model.warnings.iter().cloned());
         }
         Ok(file)

@@ -13,6 +13,7 @@ use crate::verify::faces::Faces;
 use crate::verify::motion::rows;
 use crate::verify::shape::{Pair, Posed, Shape};
 use crate::verify::wireframe::Wireframe;
+use crate::words::is_lost_face;
 
 /// The chord tolerance, of a part's size.
 const CHORD: f64 = 5e-4;
@@ -105,7 +106,7 @@ fn of_faces(painter: &Painter<Faces>, warnings: &mut Vec<String>) -> Scene {
         let topology = &bodies.sewn[body].topology;
         let mesh = meshes.entry(body).or_insert_with(|| {
             let mut mesh = topology.mesh(bodies.model, Fineness::new(chord / used.placement.scale()));
-            let missing = mesh.faults.drain(..).filter(|fault| fault.contains("left out"));
+            let missing = mesh.faults.drain(..).filter(|fault| is_lost_face(fault));
             warnings.extend(missing.map(|fault| format!("in the picture, {fault}")));
             mesh
         });

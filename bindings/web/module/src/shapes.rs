@@ -51,7 +51,7 @@ pub extern "C" fn convert(kind: u32, chord: f64) -> u32 {
         };
         let file = brepress::exchange::CadFile::read(bytes)?;
         let exported = file.export(target)?;
-        let skipped = file.model.skipped.iter().map(|cause| format!("a shape is left out: {cause}"));
+        let skipped = file.model.omissions();
         WARNINGS.set(skipped.chain(file.model.warnings.iter().cloned()).chain(exported.warnings).collect());
         Ok(exported.bytes)
     })

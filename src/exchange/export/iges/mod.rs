@@ -14,6 +14,7 @@ use super::{Exported, Manner, Solids};
 use crate::brep::{Body, Instance, Model, PartId, Style, Trim};
 use crate::exchange::{Error, Header};
 use crate::geometry::{NurbsSurface, Surface, Transform, Vec3};
+use crate::words::lost_face;
 
 const DEFINITION: u8 = 2;
 const OTHER: u8 = 3;
@@ -194,9 +195,7 @@ impl<'a> Writer<'a> {
                     let written = self
                         .trimmed(face, &own.style.clone().or(&Style { name: None, ..body.style.clone() }));
                     if written.is_empty() {
-                        self.exported
-                            .warnings
-                            .push(format!("face {} is left out: IGES has no form for it", own.entity));
+                        self.exported.warnings.push(lost_face(own.entity, "IGES has no form for it"));
                     }
                     self.exported.faces += written.len();
                     loose.extend(written);

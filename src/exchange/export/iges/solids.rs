@@ -8,6 +8,7 @@ use super::{Writer, reals};
 use crate::brep::{EdgeUse, SewnFace, Topology};
 use crate::exchange::export::plain::{FIT, plain, tip};
 use crate::geometry::{Frame, Surface, Transform, Vec3};
+use crate::words::lost_face;
 
 impl Writer<'_> {
     pub fn solid(&mut self, topology: &Topology, outer: usize) -> EntityId {
@@ -48,10 +49,10 @@ impl Writer<'_> {
         for face in faces {
             match self.solid_face(topology, face, edge_list, &edges) {
                 Some((entity, outward)) => values.extend([entity.into(), (outward != turned).into()]),
-                None => self.exported.warnings.push(format!(
-                    "face {} is left out: IGES has no form for it",
-                    self.model.faces[face.face].entity
-                )),
+                None => self
+                    .exported
+                    .warnings
+                    .push(lost_face(self.model.faces[face.face].entity, "IGES has no form for it")),
             }
         }
         self.exported.faces += values.len() / 2;

@@ -1,11 +1,14 @@
 //! Solids, sheets and free curves.
 
 use brepress_step::{EntityId, Value};
+use nalgebra::Matrix3;
 
 use super::{Writer, list, named, unnamed, values};
-use crate::brep::{Body, Part, SewnFace, Style, Topology};
+use crate::brep::{Body, EdgeUse, Part, SewnFace, Style, Topology};
+use crate::exchange::Unit;
 use crate::exchange::export::plain::{plain, tip};
-use crate::geometry::{Surface, Transform};
+use crate::geometry::{Curve, Surface, Transform, Vec3};
+use crate::words::lost_face;
 
 /// A body while it is written.
 struct Sewn<'a> {
@@ -15,8 +18,12 @@ struct Sewn<'a> {
     edges: Vec<Option<EntityId>>,
     /// Each face's surface, and whether the face's outside is along its normal.
     surfaces: Vec<Option<(EntityId, bool)>>,
-    /// The faces whose edges get curves among the parameters too.
-    with_trims: Vec<bool>,
+    /// For the faces whose edges get curves among the parameters too, the map to the written surface's parameters.
+    trim_maps: Vec<Option<Transform>>,
+}
+
+fn is_curved_spline(curve: &Curve) -> bool {
+    matches!(curve, Curve::Nurbs(nurbs) if nurbs.controls().len() > 2)
 }
 
 impl Writer<'_> {
@@ -70,17 +77,11 @@ impl Writer<'_> {
             vertices,
             edges,
             surfaces: Vec::new(),
-            with_trims: Vec::new(),
+            trim_maps: Vec::new(),
         };
         for face in &topology.faces {
             let plain = plain(&topology, face, placement);
-            // A reader can project edges onto an analytic surface. A spline may fold or stall, and mislead it.
-            let is_spline = |surface: &Surface| matches!(surface, Surface::Nurbs(_));
-            sewn.with_trims.push(
-                is_spline(&face.region.chart.surface)
-                    && plain.as_ref().is_some_and(|plain| is_spline(&plain.surface))
-                    && face.region.is_plain(),
-            );
+            sewn.trim_maps.push(plain.as_ref().and_then(|plain| self.trim_map(face, &plain.surface)));
             sewn.surfaces.push(plain.and_then(|plain| Some((self.surface(&plain.surface)?, plain.outward))));
         }
         let style = body.style.clone().or(inherited);
@@ -115,15 +116,33 @@ impl Writer<'_> {
         }
     }
 
+    /// A reader can project edges onto an analytic surface. A spline may fold or stall, and mislead it.
+    fn trim_map(&self, face: &SewnFace, written: &Surface) -> Option<Transform> {
+        face.region.is_plain().then_some(())?;
+        match (&*face.region.chart.surface, written) {
+            (Surface::Nurbs(_), Surface::Nurbs(_)) => Some(Transform::IDENTITY),
+            // Readers disagree on an extrusion's parameter in other units. Its vector is written at length 1.
+            (Surface::Extrusion { profile: own, .. }, Surface::Extrusion { profile, direction })
+                if self.manner.unit == Unit::MILLIMETRE
+                    && !own.range.is_backward()
+                    && [own, profile].iter().all(|profile| is_curved_spline(&profile.curve)) =>
+            {
+                let linear = Matrix3::from_diagonal(&Vec3::new(1.0, direction.norm(), 1.0));
+                Some(Transform { linear, ..Transform::IDENTITY })
+            }
+            _ => None,
+        }
+    }
+
     fn shell(&mut self, sewn: &mut Sewn, faces: &[usize], kind: &str, turned: bool) -> EntityId {
         let mut written = Vec::with_capacity(faces.len());
         for (index, face) in faces.iter().map(|&face| (face, &sewn.topology.faces[face])) {
             match sewn.surfaces[index].and_then(|surface| self.face(sewn, face, surface, turned)) {
                 Some(face) => written.push(face),
-                None => self.exported.warnings.push(format!(
-                    "face {} is left out: STEP has no form for it",
-                    self.model.faces[face.face].entity
-                )),
+                None => self
+                    .exported
+                    .warnings
+                    .push(lost_face(self.model.faces[face.face].entity, "STEP has no form for it")),
             }
         }
         self.exported.faces += written.len();
@@ -187,10 +206,11 @@ impl Writer<'_> {
             } else {
                 edge.segment.transformed(sewn.placement)?
             });
-            let on_splines = edge.uses.iter().filter(|side| sewn.with_trims[side.face]);
-            let trims: Vec<_> = on_splines
-                .filter_map(|side| Some(self.trim(sewn.surfaces[side.face]?.0, &sewn.topology.trim(side))))
-                .collect();
+            let trim = |side: &EdgeUse| {
+                let (map, (surface, _)) = (sewn.trim_maps[side.face]?, sewn.surfaces[side.face]?);
+                Some(self.trim(surface, &sewn.topology.trim(side), &map))
+            };
+            let trims: Vec<_> = edge.uses.iter().filter_map(trim).collect();
             let curve = match trims.len() {
                 0 => curve,
                 _ => self.out.add(

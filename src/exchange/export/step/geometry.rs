@@ -7,7 +7,7 @@ use brepress_step::{EntityId, Part, Value};
 use super::{Writer, list, unnamed, values};
 use crate::exchange::export::plain::{FIT, trim_spline};
 use crate::exchange::step::{Spline, spline_parts};
-use crate::geometry::{ConicKind, Curve, Frame, Segment, Surface, Vec3, unit};
+use crate::geometry::{ConicKind, Curve, Frame, Segment, Surface, Transform, Vec3, unit};
 
 fn coordinates(vector: &[f64]) -> Value<'static> {
     vector.iter().map(|&coordinate| Value::Real(coordinate + 0.0)).collect()
@@ -33,8 +33,8 @@ impl Writer<'_> {
         self.out.add("AXIS2_PLACEMENT_3D", values)
     }
 
-    /// A curve among the parameters of `surface`.
-    pub fn trim(&mut self, surface: EntityId, path: &Segment) -> EntityId {
+    /// A curve among the parameters of `surface`, to which `map` leads.
+    pub fn trim(&mut self, surface: EntityId, path: &Segment, map: &Transform) -> EntityId {
         let context = *self.parameter_context.get_or_insert_with(|| {
             self.out.add_complex([
                 Part::new("GEOMETRIC_REPRESENTATION_CONTEXT", values![2usize]),
@@ -42,7 +42,7 @@ impl Writer<'_> {
                 Part::new("REPRESENTATION_CONTEXT", [unnamed(), Value::text("2D")]),
             ])
         });
-        let nurbs = trim_spline(path);
+        let nurbs = trim_spline(path).transformed(map);
         let curve = self.spline(unnamed(), &(vec![nurbs.knots()], nurbs.controls()), 2);
         let representation =
             self.out.add("DEFINITIONAL_REPRESENTATION", values![unnamed(), list([curve]), context]);

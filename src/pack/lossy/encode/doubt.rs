@@ -3,6 +3,7 @@
 use crate::Length;
 use crate::brep::{Face, Loop, Model};
 use crate::geometry::{Bounds, Segment};
+use crate::threads;
 
 /// Further apart than this share of a loop's size, the curves among the parameters are wrong to any reader.
 const ABSURD: f64 = 0.01;
@@ -34,9 +35,9 @@ fn discord(model: &Model, face: &Face, boundary: &Loop, tolerance: Length) -> Op
 /// It names the face whose two boundaries are furthest apart, if that is more than the tolerance.
 pub fn warning(model: &Model, tolerance: Length) -> Option<String> {
     let loops = model.faces.values().flat_map(|face| face.loops.iter().map(move |boundary| (face, boundary)));
-    let doubled = loops.filter(|(_, boundary)| !boundary.trims.is_empty());
-    let discords = doubled
-        .filter_map(|(face, boundary)| Some((face.entity, discord(model, face, boundary, tolerance)?)));
+    let doubled: Vec<_> = loops.filter(|(_, boundary)| !boundary.trims.is_empty()).collect();
+    let discords = threads::map(doubled.len(), |at| discord(model, doubled[at].0, doubled[at].1, tolerance));
+    let discords = doubled.iter().zip(discords).filter_map(|((face, _), apart)| Some((face.entity, apart?)));
     let (face, apart) = discords.max_by(|a, b| a.1.total_cmp(&b.1))?;
     Some(format!(
         "face {face} has two boundaries, in space and among its parameters, {apart:.2e} mm apart: the tolerance holds to one of them"

@@ -25,6 +25,9 @@ mod strand;
 mod trial;
 mod walls;
 
+use std::sync::atomic::AtomicBool;
+use std::sync::atomic::Ordering::Relaxed;
+
 use foldhash::HashMap;
 pub use plan::Settings;
 use repeats::Marks;
@@ -36,6 +39,9 @@ use super::rebuild::transform;
 use crate::Length;
 use crate::brep::{BodyKind, Model, Part, Style, Topology};
 use crate::geometry::{Bounds, Segment, Transform};
+use crate::progress::Task;
+use crate::threads;
+use crate::words::is_lost_face;
 
 /// The share of the least tolerance by which a pose may be off.
 const PLACING: f64 = 0.02;
@@ -79,6 +85,7 @@ struct Encoder<'a> {
     bounds: Bounds,
     least: f64,
     encoded: Encoded,
+    task: Task,
 }
 
 /// Text as the format holds it.
@@ -127,6 +134,7 @@ pub fn encode(
         bounds: Bounds::EMPTY,
         least: f64::MAX,
         encoded,
+        task: Task::start("packing faces", model.faces.len() as u64),
     };
     // Each part comes after those that it holds, so one pass back and one forth reach every placement.
     let mut scales = vec![0.0_f64; model.parts.len()];
@@ -192,7 +200,7 @@ impl Encoder<'_> {
                 return Err(topology
                     .faults
                     .into_iter()
-                    .find(|fault| fault.contains("left out"))
+                    .find(|fault| is_lost_face(fault))
                     .unwrap_or_default());
             }
             let sources = source::sources(&topology, body.kind, tolerance).map_err(|face| {
@@ -251,17 +259,20 @@ impl Encoder<'_> {
             .filter(|_| !source.faces.is_empty())
             .into_iter()
             .flatten()
-            .rev()
-            .take(MOST_ALIKE);
+            .rev();
         let copy = known.into_iter().find_map(|prototype| {
             let (map, order) = prototype.marks.onto(&marks, 0.05 * allowed)?;
             let (pose, _) = poses::pose(&map.after(&prototype.frame), &prototype.bounds, PLACING * allowed);
-            let faces = order.iter().map(|&at| &source.faces[at]).zip(&prototype.checked.regions);
-            let deviations: Option<Vec<_>> = faces
-                .map(|(face, region)| {
-                    Some((shape::face_deviation(face, region, &transform(&pose))?, face.allowed))
-                })
-                .collect();
+            // The first miss ends the search.
+            let has_missed = AtomicBool::new(false);
+            let deviations = threads::map(order.len().min(prototype.checked.regions.len()), |at| {
+                let (face, region) = (&source.faces[order[at]], &prototype.checked.regions[at]);
+                (!has_missed.load(Relaxed)).then_some(())?;
+                let found = shape::face_deviation(face, region, &transform(&pose));
+                has_missed.fetch_or(found.is_none(), Relaxed);
+                Some((found?, face.allowed))
+            });
+            let deviations: Option<Vec<_>> = deviations.into_iter().collect();
             Some((
                 deviations?,
                 prototype.checked.smooth_edges,
@@ -303,13 +314,11 @@ impl Encoder<'_> {
                 (self.encoded.gap, self.encoded.crease) =
                     (self.encoded.gap.max(checked.gap * self.scale), self.encoded.crease.max(checked.crease));
                 self.last_frame = frame;
-                self.prototypes.entry(marks.key()).or_default().push(Prototype {
-                    shape: found.2.shape,
-                    marks,
-                    frame,
-                    bounds: own_bounds,
-                    checked,
-                });
+                let alike = self.prototypes.entry(marks.key()).or_default();
+                if alike.len() == MOST_ALIKE {
+                    alike.remove(0);
+                }
+                alike.push(Prototype { shape: found.2.shape, marks, frame, bounds: own_bounds, checked });
                 found
             }
         };
@@ -320,6 +329,7 @@ impl Encoder<'_> {
         self.encoded
             .errors
             .extend(deviations.iter().take(source.faces.len()).map(|(off, allowed)| off / allowed));
+        self.task.advance(source.faces.len() as u64);
         Ok(piece)
     }
 }

@@ -6,6 +6,7 @@ use super::forms::Problem;
 use super::knots::{Hints, Rows};
 use super::plan::{Choice, Plan};
 use super::rounding::simplest;
+use super::samples::Sample;
 use super::strand::Strand;
 use super::trial::Miss;
 use crate::geometry::{Domain, Interval, Surface, Uv, Vec3};
@@ -22,6 +23,8 @@ const LEAST_ACROSS: usize = 28;
 const MOST_ROWS: usize = 20;
 const MOST_POINTS: usize = 4_000_000;
 const TRIES: usize = 7;
+/// Of the mean rate of area over a face.
+const STALLED: f64 = 0.01;
 
 /// The original surface on a grid over the face, with u fastest.
 struct Grid {
@@ -262,6 +265,17 @@ impl Plan<'_> {
             })
         };
         parameters.iter().map(sample).collect()
+    }
+
+    /// Whether the original's derivative vanishes all along a side. An edge projected there has no steady foot.
+    pub fn stalls(&self, index: usize) -> bool {
+        let (chart, samples) = (&self.source.faces[index].sewn.region.chart, &self.samples[index]);
+        let rate = |sample: &Sample| {
+            let jet = chart.jet::<1>(sample.uv);
+            jet.du.cross(&jet.dv).norm()
+        };
+        let usual = samples.inside.iter().map(rate).sum::<f64>() / samples.inside.len().max(1) as f64;
+        samples.rims.iter().any(|rim| rim.iter().all(|sample| rate(sample) < STALLED * usual))
     }
 
     /// Whether a side runs along a parameter of the original, so that a path gives it for next to nothing.

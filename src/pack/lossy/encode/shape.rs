@@ -10,6 +10,7 @@ use crate::geometry::Transform;
 use crate::pack::lossy::assemble::add_faces;
 use crate::pack::lossy::coded::Shape;
 use crate::pack::lossy::rebuild::Rebuilt;
+use crate::threads;
 
 const MOST_ROUNDS: usize = 60;
 /// After this many misses, what is left of a crossing is far below the tolerance, or was in the original.
@@ -71,9 +72,13 @@ pub fn planned(
                     let region = Region::new(&model, faces[at]).ok()?;
                     face_deviation(&original.faces[at], &region, placed).map(|deviation| (region, deviation))
                 };
-                let mut missed: Vec<_> = (0..faces.len())
-                    .filter(|&at| results.entry(keys[at]).or_insert_with(|| check(at)).is_none())
-                    .collect();
+                let fresh =
+                    threads::map(faces.len(), |at| (!results.contains_key(&keys[at])).then(|| check(at)));
+                for (&key, found) in keys.iter().zip(fresh) {
+                    found.into_iter().for_each(|found| _ = results.entry(key).or_insert(found));
+                }
+                let mut missed: Vec<_> =
+                    (0..faces.len()).filter(|&at| results[&keys[at]].is_none()).collect();
                 let (crease, creased) = creases(&plan);
                 missed.extend(creased);
                 missed.extend(

@@ -7,6 +7,7 @@ use crate::brep::{BodyKind, EdgeUse, SewnFace, Topology};
 use crate::geometry::{Bounds, Curve, Segment, Transform, Vec3, approximate};
 use crate::pack::lossy::coded::Side;
 use crate::pack::lossy::rebuild::spline::subdivided;
+use crate::threads;
 
 /// The share of its width by which a face may move. More could collapse it.
 const OF_WIDTH: f64 = 0.1;
@@ -147,7 +148,7 @@ pub fn sources<'a>(
     kind: BodyKind,
     tolerance: Length,
 ) -> Result<Vec<Source<'a>>, usize> {
-    let lengths: Vec<_> = topology.edges.iter().map(|edge| edge.segment.length()).collect();
+    let lengths = threads::map(topology.edges.len(), |at| topology.edges[at].segment.length());
     let blank = |sewn: &'a SewnFace| {
         // The box of some points is never too large, and so neither is a relative tolerance.
         let patches = sewn.region.patches();
@@ -173,7 +174,7 @@ pub fn sources<'a>(
             tolerance: allowed.min(OF_WIDTH * width),
         }
     };
-    let mut faces: Vec<_> = topology.faces.iter().map(blank).collect();
+    let mut faces = threads::map(topology.faces.len(), |at| blank(&topology.faces[at]));
     walls::protect(&mut faces);
 
     let tangle = Tangle {
