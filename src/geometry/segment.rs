@@ -11,6 +11,16 @@ pub struct Segment {
 }
 
 impl Segment {
+    /// The parameters at which it turns by more than `angle` at once.
+    pub(crate) fn kinks(&self, angle: f64) -> Vec<f64> {
+        let is_kink = |near: &&[f64]| {
+            let [before, after] =
+                [near[0], near[2]].map(|far| self.tangent(Interval::new(near[1], far).at(1e-4)));
+            super::angle_between(before, after) > angle
+        };
+        self.curve.joints(self.range).windows(3).filter(is_kink).map(|near| near[1]).collect()
+    }
+
     pub fn new(curve: Curve, range: Interval) -> Self {
         Self { curve: Arc::new(curve), range }
     }

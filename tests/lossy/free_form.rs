@@ -1,7 +1,7 @@
 //! The cases of Muraki et al., and those that they give up on. Each surface is deleted, and its joins stay G1.
 
 use brepress::pack::Function;
-use brepress_fixtures::{Drawing, Spline, SplineSurface, Trim, Vector, xyz};
+use brepress_fixtures::{Drawing, Spline, SplineSurface, Trim, Unit, Vector, xyz};
 
 use crate::support::*;
 
@@ -238,4 +238,37 @@ fn a_spline_reaches_past_its_edges() {
     assert!((0..2).all(
         |at| domain[at].fraction(extent[at].start) > 1e-3 && domain[at].fraction(extent[at].end) < 0.999
     ));
+}
+
+#[test]
+fn an_extruded_spline_has_its_trims_in_step_in_any_unit() {
+    for (unit, millimetres) in [(Unit::Millimetre, 1.0), (Unit::Inch, 25.4)] {
+        let (mut drawing, net) = (Drawing::new("wall.igs", unit), dome(0.0));
+        let profile = Spline {
+            degree: 3,
+            knots: net.knots[0].clone(),
+            weights: vec![1.0; 4],
+            points: [0.0, 30.0, -10.0, 0.0]
+                .iter()
+                .zip(0..)
+                .map(|(&y, x)| xyz(20.0 * f64::from(x), y, 0.0))
+                .collect(),
+        };
+        let profile = drawing.spline(&profile);
+        drawing.extrusion(profile, xyz(0.0, 0.0, 25.0));
+        let (packed, _) = round_trip(&drawing.finish(), &within(0.01));
+        assert_eq!(faces_by(&packed, Function::Extrusion), 1);
+        let step = brepress::pack::unpack_as(&packed.bytes, brepress::exchange::Format::Step).unwrap();
+        let document = brepress_step::Document::from_bytes(step).unwrap();
+        let of_kind = |kind: &'static str| document.kinds().filter(move |own| own.1 == kind).map(|own| own.0);
+        let value = |id, at: usize| document.entity(id).unwrap().parts.remove(0).values.remove(at);
+        let sweep = value(of_kind("SURFACE_OF_LINEAR_EXTRUSION").next().unwrap(), 2).as_reference().unwrap();
+        let among_parameters =
+            document.ids().filter_map(|id| document.coordinates(id)).filter(|own| own.1 == 2);
+        let heights = Vec::from_iter(among_parameters.map(|own| own.0[1]));
+        let span = heights.iter().flat_map(|a| heights.iter().map(move |b| a - b)).fold(0.0, f64::max);
+        assert_eq!(of_kind("PCURVE").count(), 4);
+        assert!((value(sweep, 2).as_real().unwrap() * millimetres - 1.0).abs() < 1e-12);
+        assert!((span - 25.0 * millimetres).abs() < 0.01, "{span}");
+    }
 }

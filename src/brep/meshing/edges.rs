@@ -27,13 +27,7 @@ pub(super) struct Sampler<'a> {
 
 /// Parameters of a segment, from its start to its end, whose chords hold `fineness`. They include `forced`.
 fn stations(segment: &Segment, fineness: Fineness, mut forced: Vec<f64>) -> Vec<f64> {
-    let joints = segment.curve.joints(segment.range);
-    let is_kink = |near: &&[f64]| {
-        let [before, after] =
-            [near[0], near[2]].map(|far| segment.tangent(Interval::new(near[1], far).at(1e-4)));
-        angle_between(before, after) > KINK
-    };
-    forced.extend(joints.windows(3).filter(is_kink).map(|near| near[1]));
+    forced.extend(segment.kinks(KINK));
     forced.sort_by(f64::total_cmp);
     let mut stations = vec![segment.range.start];
     for run in Interval::between(&segment.range.cut_at(forced)) {

@@ -37,6 +37,8 @@ pub struct Region {
     pub(crate) rings: Vec<Ring>,
     /// Rising parameters in u and in v that cut the face into nearly flat cells. No leg crosses one.
     pub(crate) cuts: [Vec<f64>; 2],
+    /// Whether a ring was found from its edges, for want of trims that agree with them.
+    pub(crate) projected: bool,
     faults: Vec<String>,
     strips: OnceLock<Strips>,
     patches: OnceLock<patches::Index>,
@@ -77,7 +79,7 @@ impl Region {
                 ring.cut(direction, &cuts[direction], 1e-9 * extent[direction].length())
             });
         }
-        Ok(Self { chart, rings, cuts, faults, strips: OnceLock::new(), patches: OnceLock::new() })
+        Ok(Self { chart, rings, cuts, projected, faults, strips: OnceLock::new(), patches: OnceLock::new() })
     }
 
     /// What was wrong with the face's boundary, and how it was mended.

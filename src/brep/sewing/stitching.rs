@@ -38,14 +38,7 @@ pub(super) fn stitch(strands: &mut Strands, resolution: f64, widest: f64) {
 /// Some writers give a whole loop as one curve.
 fn split_at_kinks(strands: &mut Strands) {
     for index in strands.free() {
-        let segment = &strands.all[index].segment;
-        let joints = segment.curve.joints(segment.range);
-        let is_kink = |near: &&[f64]| {
-            let [before, after] =
-                [near[0], near[2]].map(|far| segment.tangent(Interval::new(near[1], far).at(1e-4)));
-            angle_between(before, after) > KINK
-        };
-        let kinks = joints.windows(3).filter(is_kink).map(|near| near[1]).collect();
+        let kinks = strands.all[index].segment.kinks(KINK);
         strands.split(index, kinks);
     }
 }

@@ -5,7 +5,6 @@ use nalgebra::Matrix3;
 
 use super::{Writer, list, named, unnamed, values};
 use crate::brep::{Body, EdgeUse, Part, SewnFace, Style, Topology};
-use crate::exchange::Unit;
 use crate::exchange::export::plain::{plain, tip};
 use crate::geometry::{Curve, Surface, Transform, Vec3};
 use crate::words::lost_face;
@@ -121,13 +120,12 @@ impl Writer<'_> {
         face.region.is_plain().then_some(())?;
         match (&*face.region.chart.surface, written) {
             (Surface::Nurbs(_), Surface::Nurbs(_)) => Some(Transform::IDENTITY),
-            // Readers disagree on an extrusion's parameter in other units. Its vector is written at length 1.
             (Surface::Extrusion { profile: own, .. }, Surface::Extrusion { profile, direction })
-                if self.manner.unit == Unit::MILLIMETRE
-                    && !own.range.is_backward()
+                if !own.range.is_backward()
                     && [own, profile].iter().all(|profile| is_curved_spline(&profile.curve)) =>
             {
-                let linear = Matrix3::from_diagonal(&Vec3::new(1.0, direction.norm(), 1.0));
+                let millimetres = direction.norm() * self.manner.unit.millimetres;
+                let linear = Matrix3::from_diagonal(&Vec3::new(1.0, millimetres, 1.0));
                 Some(Transform { linear, ..Transform::IDENTITY })
             }
             _ => None,

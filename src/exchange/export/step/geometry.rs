@@ -22,9 +22,9 @@ impl Writer<'_> {
         self.out.add("DIRECTION", [unnamed(), coordinates(unit(direction).as_slice())])
     }
 
-    fn vector(&mut self, direction: Vec3) -> EntityId {
+    fn vector(&mut self, direction: Vec3, length: f64) -> EntityId {
         let direction = self.direction(direction);
-        self.out.add("VECTOR", values![unnamed(), direction, 1.0])
+        self.out.add("VECTOR", values![unnamed(), direction, length])
     }
 
     pub fn placement(&mut self, frame: &Frame) -> EntityId {
@@ -78,7 +78,7 @@ impl Writer<'_> {
             curve => matches!(curve, Curve::Line { .. }),
         };
         if is_straight && start != end {
-            let values = values![unnamed(), self.point(start), self.vector(end - start)];
+            let values = values![unnamed(), self.point(start), self.vector(end - start, 1.0)];
             return (self.out.add("LINE", values), true);
         }
         if let Curve::Conic(conic) = &*segment.curve
@@ -144,9 +144,11 @@ impl Writer<'_> {
                     values![self.profile(profile), self.out.add("AXIS1_PLACEMENT", axis)].into(),
                 )
             }
+            // Some readers count the parameter in millimetres, whatever the vector's length. At 1 mm all agree.
             Surface::Extrusion { profile, direction } => (
                 "SURFACE_OF_LINEAR_EXTRUSION",
-                values![self.profile(profile), self.vector(*direction)].into(),
+                values![self.profile(profile), self.vector(*direction, 1.0 / self.manner.unit.millimetres)]
+                    .into(),
             ),
             Surface::Offset { base, distance } => {
                 ("OFFSET_SURFACE", values![self.surface(base)?, *distance, false].into())

@@ -292,8 +292,9 @@ impl Plan<'_> {
         let cuts = super::samples::cuts_along(&face.sewn.region, &face.trims[at]);
         let parameters = subdivided(&cuts, 40usize.div_ceil(cuts.len() - 1).max(2));
         let (hinted, lengths) = (self.hinted(index, at, &parameters)?, net.lengths());
-        let found: Vec<_> =
-            hinted.iter().map(|&(hint, point)| net.closest(point, Some(hint), f64::MAX)).collect();
+        let is_given = self.is_level(index, at) && self.stalls(index);
+        let foot = |&(hint, point)| if is_given { hint } else { net.closest(point, Some(hint), f64::MAX) };
+        let found: Vec<_> = hinted.iter().map(foot).collect();
         // Parameters may run unevenly, so steps among them are made finer than their mean length asks for.
         let speeds = found
             .iter()

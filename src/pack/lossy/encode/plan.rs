@@ -289,9 +289,12 @@ impl<'a> Plan<'a> {
         let Recipe::Stored(stored) = &mut choice.recipe else { return None };
         // Without paths, edges that are a hair off would reach across the seam.
         let (mut drawn, has_seam) = (Vec::new(), self.boundary(index).seam().is_some());
-        let needs_paths = has_seam || self.stalls(index) || self.misses[index] > MISSES_TO_STORE;
+        let stalls = self.stalls(index);
+        let needs_paths = has_seam || stalls || self.misses[index] > MISSES_TO_STORE;
         for (at, side) in sides.iter().enumerate() {
-            let is_open = self.rebuilt.tracks[side.edge].is_none()
+            // A line or an arc beside the path would have to be projected.
+            let is_redrawn = stalls && self.rebuilt.faces_of[side.edge][1].is_none();
+            let is_open = (is_redrawn || self.rebuilt.tracks[side.edge].is_none())
                 && drawn.iter().all(|&other: &usize| sides[other].edge != side.edge);
             let draws = is_open && (self.is_level(index, at) || !self.is_crossing(side.edge));
             if draws || needs_paths {

@@ -9,12 +9,12 @@ use crate::brep::{Model, Region};
 use crate::geometry::Transform;
 use crate::pack::lossy::assemble::add_faces;
 use crate::pack::lossy::coded::Shape;
-use crate::pack::lossy::rebuild::Rebuilt;
+use crate::pack::lossy::rebuild::{Phase, Rebuilt};
 use crate::threads;
 
 const MOST_ROUNDS: usize = 60;
 /// After this many misses, what is left of a crossing is far below the tolerance, or was in the original.
-const MISSES_FOR_CUSPS: u8 = 4;
+const MISSES_FOR_CROSSINGS: u8 = 4;
 /// The share of a face's tolerance that is left for placing it, and for what sampling misses.
 const RESERVE: f64 = 0.07;
 
@@ -81,9 +81,13 @@ pub fn planned(
                     (0..faces.len()).filter(|&at| results[&keys[at]].is_none()).collect();
                 let (crease, creased) = creases(&plan);
                 missed.extend(creased);
+                let may_cross = |at: usize| {
+                    let is_projected = results[&keys[at]].as_ref().is_some_and(|found| found.0.projected);
+                    let is_stored = plan.shape.faces[at].recipe.phase() == Phase::Stored;
+                    plan.crosses_at_cusp(at) || (is_projected && is_stored && plan.stalls(at))
+                };
                 missed.extend(
-                    (0..faces.len())
-                        .filter(|&at| plan.misses[at] < MISSES_FOR_CUSPS && plan.crosses_at_cusp(at)),
+                    (0..faces.len()).filter(|&at| plan.misses[at] < MISSES_FOR_CROSSINGS && may_cross(at)),
                 );
                 if missed.is_empty() {
                     // What was planned piece by piece must be what a decoder gets.
