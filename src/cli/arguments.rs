@@ -28,7 +28,7 @@ pub struct Arguments {
     /// Print one JSON object for each input, and nothing else
     #[arg(long, global = true)]
     pub json: bool,
-    /// Files to work on at once [default: one for each core]
+    /// Threads, each with a file of its own or helping another [default: one for each core]
     #[arg(long, short, global = true, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=1024))]
     pub jobs: Option<u16>,
     /// Log every warning and every stage
