@@ -56,7 +56,7 @@ pub(super) fn unwrap_counting(mut bytes: Vec<u8>) -> Result<(Vec<u8>, usize), St
             unzip(&bytes)?
         } else if brepress_text::is_gzip(&bytes) {
             read_all(flate2::read::MultiGzDecoder::new(&bytes[..]))
-                .map_err(|cause| format!("its gzip wrapper is damaged: {cause}"))?
+                .map_err(|cause| format!("its gzip wrapper cannot be opened: {cause}"))?
         } else {
             return Ok((bytes, layers));
         };
