@@ -39,6 +39,7 @@ impl Source {
         let mut products = self.document.kinds().filter(|(_, kind)| is_product(kind));
         products.find_map(|(id, kind)| {
             let record = Record::new(&self.document, self.document.entity(id).ok()?);
+            // Some writers put this word where there is no revision.
             let label = record.text(0).filter(|label| label != "ANY")?;
             match kind {
                 "PRODUCT" => record.text(1).filter(|name| *name != label).map(|_| label),

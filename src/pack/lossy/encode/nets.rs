@@ -286,13 +286,13 @@ impl Plan<'_> {
         })
     }
 
-    /// The path that draws a side on `net` within `error`, sideways.
-    pub fn path(&self, index: usize, at: usize, carrier: &Carrier, error: f64) -> Option<Path> {
+    /// The path that draws a side on `net` within `error`, sideways. `stalls` is what [`Self::stalls`] says.
+    pub fn path(&self, index: usize, at: usize, carrier: &Carrier, error: f64, stalls: bool) -> Option<Path> {
         let (net, face): (&Net, _) = (carrier.net()?, &self.source.faces[index]);
         let cuts = super::samples::cuts_along(&face.sewn.region, &face.trims[at]);
         let parameters = subdivided(&cuts, 40usize.div_ceil(cuts.len() - 1).max(2));
         let (hinted, lengths) = (self.hinted(index, at, &parameters)?, net.lengths());
-        let is_given = self.is_level(index, at) && self.stalls(index);
+        let is_given = stalls && self.is_level(index, at);
         let foot = |&(hint, point)| if is_given { hint } else { net.closest(point, Some(hint), f64::MAX) };
         let found: Vec<_> = hinted.iter().map(foot).collect();
         // Parameters may run unevenly, so steps among them are made finer than their mean length asks for.

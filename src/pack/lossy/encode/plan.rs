@@ -302,7 +302,7 @@ impl<'a> Plan<'a> {
                 let path = memory
                     .paths
                     .entry(key_of((key, index, at, error.to_bits())))
-                    .or_insert_with(|| self.path(index, at, &choice.carrier, error));
+                    .or_insert_with(|| self.path(index, at, &choice.carrier, error, stalls));
                 Arc::make_mut(stored).paths[at].clone_from(path);
                 drawn.extend((is_open && path.is_some()).then_some(at));
             }

@@ -72,11 +72,10 @@ pub fn planned(
                     let region = Region::new(&model, faces[at]).ok()?;
                     face_deviation(&original.faces[at], &region, placed).map(|deviation| (region, deviation))
                 };
-                let fresh =
-                    threads::map(faces.len(), |at| (!results.contains_key(&keys[at])).then(|| check(at)));
-                for (&key, found) in keys.iter().zip(fresh) {
-                    found.into_iter().for_each(|found| _ = results.entry(key).or_insert(found));
-                }
+                let fresh = threads::map(faces.len(), |at| {
+                    (!results.contains_key(&keys[at])).then(|| (keys[at], check(at)))
+                });
+                results.extend(fresh.into_iter().flatten());
                 let mut missed: Vec<_> =
                     (0..faces.len()).filter(|&at| results[&keys[at]].is_none()).collect();
                 let (crease, creased) = creases(&plan);
